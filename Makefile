@@ -1,0 +1,39 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: all test lint calibrate bench bench-scaling clean
+
+all: $(READY)
+	@$(BIN)/snakemake --cores $(CORES)
+
+test: $(READY)
+	$(BIN)/pytest -q -n 2 --dist loadfile
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/mypy
+
+calibrate: $(READY)
+	$(BIN)/python benchmarks/calibration.py
+
+bench: $(READY)
+	$(BIN)/python -m pip install --quiet -c requirements.txt -r benchmarks/peers.txt --target build/peers --upgrade
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/pipeline.py
+
+bench-scaling: $(READY)
+	$(BIN)/python benchmarks/pipeline.py points memory
+
+clean:
+	find results reports -mindepth 1 ! -name .gitkeep -delete
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rarebit needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
+	@touch $@

@@ -1,0 +1,68 @@
+"""Error rates of communication links down to 1e-15, with an interval that holds.
+
+The names in `__all__` are the public interface; the modules behind them may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from rarebit.errors import RarebitError, ReceiverError
+
+if TYPE_CHECKING:
+    from rarebit.api import estimate
+    from rarebit.links import (
+        Antipodal,
+        Convolutional,
+        Custom,
+        Dqpsk,
+        Ellipsoid,
+        Msk,
+        Oqpsk,
+        Orthogonal,
+        Pam,
+        Psk,
+        Qam,
+        Scatter,
+    )
+    from rarebit.result import Result
+    from rarebit.study.shards import read_shard
+    from rarebit.study.tables import read_results
+
+__version__ = "0.1.0"
+__all__ = [
+    "Antipodal",
+    "Convolutional",
+    "Custom",
+    "Dqpsk",
+    "Ellipsoid",
+    "Msk",
+    "Oqpsk",
+    "Orthogonal",
+    "Pam",
+    "Psk",
+    "Qam",
+    "RarebitError",
+    "ReceiverError",
+    "Result",
+    "Scatter",
+    "estimate",
+    "read_results",
+    "read_shard",
+]
+_HOMES = {
+    "estimate": "api",
+    "Result": "result",
+    "read_results": "study.tables",
+    "read_shard": "study.shards",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that each command and job loads only what it needs.
+    if name not in __all__:
+        raise AttributeError(f"module 'rarebit' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"rarebit.{_HOMES.get(name, 'links')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,32 @@
+"""Array types, and sums of logarithms without SciPy's per-call overhead."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Rng = np.random.Generator
+
+
+def log_sum_exp(values: Array, axis: int = -1) -> Array:
+    """ln Σ exp(values), which is -inf where every term is.
+
+    >>> float(log_sum_exp(np.array([-1000.0, -1000.0])).round(3))
+    -999.307
+    """
+    peak = np.max(values, axis=axis, keepdims=True, initial=-np.inf)
+    peak = np.where(np.isfinite(peak), peak, 0.0)
+    with np.errstate(divide="ignore"):
+        return np.log(np.exp(values - peak).sum(axis=axis)) + np.squeeze(peak, axis)
+
+
+def normalised(log_weights: Array) -> Array:
+    """Weights that sum to one along the last axis."""
+    return np.exp(log_weights - log_sum_exp(log_weights)[..., None])
+
+
+def choose_columns(rng: Rng, shares: Array) -> Array:
+    """One column index for each row, drawn with that row's probabilities."""
+    cumulative = np.cumsum(shares, axis=1)
+    return (cumulative <= rng.random((len(shares), 1)) * cumulative[:, -1:]).sum(axis=1)

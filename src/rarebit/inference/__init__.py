@@ -1,0 +1,1 @@
+"""Tallies, intervals, verdicts, and fits of tails, densities and curves."""

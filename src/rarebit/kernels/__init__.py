@@ -1,0 +1,1 @@
+"""Building blocks of the compiled path: the cache, vector lanes and random numbers."""

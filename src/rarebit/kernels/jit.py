@@ -1,0 +1,58 @@
+"""Numba compilation with a cache that is safe to share.
+
+Numba's own cache sits beside the source, and misses edits to a kernel's callees. Ours is a
+writable folder named after the processor and the text of every kernel, so read-only installs,
+mixed clusters and jobs that start together all find either a complete entry or none.
+"""
+
+import getpass
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding
+import numba
+
+
+@cache
+def cache_folder() -> str:
+    """The first writable candidate, or "" to compile without a cache."""
+    identity = hashlib.sha256(numba.__version__.encode())
+    identity.update(llvmlite.binding.get_host_cpu_name().encode())
+    identity.update(numba.core.codegen.get_host_cpu_features().encode())
+    package = Path(__file__).parent.parent
+    for source in sorted([*package.glob("kernels/*.py"), *package.glob("codes/*.py")]):
+        identity.update(source.read_bytes())
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for root in (os.environ.get("NUMBA_CACHE_DIR"), user_cache, _private_temporary_folder):
+        try:
+            if root:
+                base = root() if callable(root) else root
+                folder = Path(base, "rarebit", identity.hexdigest()[:16])
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+                return str(folder)
+        except (OSError, KeyError):
+            continue
+    return ""
+
+
+def _private_temporary_folder() -> Path:
+    folder = Path(tempfile.gettempdir(), f"rarebit-{getpass.getuser()}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    if folder.lstat().st_uid != os.getuid():  # cached code is executed: trust only our own
+        raise PermissionError(folder)
+    return folder
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile on first use. Fast-math stays off, so results do not depend on the processor."""
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, cache_folder()
+    try:
+        return numba.njit(cache=bool(cache_folder()), error_model="numpy")(function)
+    finally:
+        numba.config.CACHE_DIR = previous

@@ -1,0 +1,39 @@
+"""What is simulated: noise in, decision metric and errors out."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rarebit.links.amplitude import Pam, Qam
+from rarebit.links.antipodal import Antipodal
+from rarebit.links.base import Link
+from rarebit.links.convolutional import Convolutional
+from rarebit.links.custom import Custom
+from rarebit.links.dqpsk import Dqpsk
+from rarebit.links.ellipse import Ellipsoid, Scatter
+from rarebit.links.offset import Msk, Oqpsk
+from rarebit.links.orthogonal import Orthogonal
+from rarebit.links.psk import Psk
+from rarebit.spec import by_tag, find_kind
+
+LINKS: dict[str, type[Link]] = by_tag(
+    "type",
+    Orthogonal,
+    Psk,
+    Qam,
+    Pam,
+    Dqpsk,
+    Msk,
+    Oqpsk,
+    Convolutional,
+    Custom,
+    Antipodal,
+    Ellipsoid,
+    Scatter,
+)
+
+
+def build_link(settings: Link | Mapping[str, Any]) -> Link:
+    if isinstance(settings, Link):
+        return settings
+    kind = find_kind(LINKS, "type", settings, "link")
+    return kind(**{str(key): value for key, value in settings.items()})

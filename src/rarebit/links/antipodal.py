@@ -1,0 +1,108 @@
+"""Binary signalling with non-Gaussian noise or interference: a test bed with exact answers."""
+
+import itertools
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+from scipy import special
+
+from rarebit.arrays import Array
+from rarebit.links.base import Boundaries, Decibels, GaussianLink, Reference, linear, signs
+
+_QUADRATURE_POINTS = 256
+
+
+class Antipodal(GaussianLink):
+    """The receiver sees cos θ · (1 + Σ echoesₖ·bₖ) + a·cos ψ + noise, for a sent +1.
+
+    The bₖ are earlier bits, θ is a Gaussian phase error, and a·cos ψ is a co-channel carrier of
+    random phase. The noise has the density ∝ exp(−|x/s|^noise_shape) and the variance N0/2Eb.
+    """
+
+    type: Literal["antipodal"] = "antipodal"
+    ebn0_db: Decibels
+    noise_shape: float = Field(2.0, ge=0.5, le=4)
+    echoes: tuple[Annotated[float, Field(ge=-2, le=2)], ...] = Field((), max_length=8)
+    interferer_db: float | None = Field(None, ge=-100, le=20)
+    phase_jitter_deg: float = Field(0.0, ge=0, le=90)
+
+    @property
+    def noise_width(self) -> int:
+        return 1
+
+    @property
+    def condition_width(self) -> int:
+        return len(self.echoes) + (self.interferer_db is not None) + (self.phase_jitter_deg > 0)
+
+    @property
+    def structure(self) -> Literal["half-spaces", "memory", "unknown"]:
+        if self.phase_jitter_deg:
+            return "unknown"
+        return "memory" if self.condition_width else "half-spaces"
+
+    @property
+    def seconds_per_trial(self) -> float:
+        return 2e-8 * self.width if self.noise_shape == 2 else 1e-6
+
+    @property
+    def _noise_scale(self) -> float:
+        spread = special.gamma(3 / self.noise_shape) / special.gamma(1 / self.noise_shape)
+        return (2 * linear(self.ebn0_db) * spread) ** -0.5
+
+    def _exceeds(self, level: Array) -> Array:
+        """The chance that the noise is above `level`."""
+        shape = self.noise_shape
+        tail = special.gammaincc(1 / shape, np.abs(level / self._noise_scale) ** shape) / 2
+        return np.where(level > 0, tail, 1 - tail)
+
+    def _margin(self, conditions: Array) -> Array:
+        margin = 1 + signs(conditions[:, : len(self.echoes)]) @ np.array(self.echoes)
+        if self.phase_jitter_deg:
+            margin = margin * np.cos(np.radians(self.phase_jitter_deg) * conditions[:, -1])
+        if self.interferer_db is not None:
+            phase = np.pi * special.ndtr(conditions[:, len(self.echoes)])
+            margin = margin + linear(self.interferer_db) ** 0.5 * np.cos(phase)
+        return margin
+
+    def metric(self, z: Array) -> Array:
+        normal = z[:, 0].astype(float)
+        if self.noise_shape == 2:
+            noise = normal / np.sqrt(2)
+        else:
+            power = special.gammainccinv(1 / self.noise_shape, 2 * special.ndtr(-np.abs(normal)))
+            noise = np.sign(normal) * power ** (1 / self.noise_shape)
+        return self._noise_scale * noise - self._margin(z[:, 1:])
+
+    def boundaries(self, conditions: Array) -> Boundaries:
+        margin = self._margin(conditions)
+        if self.noise_shape == 2:
+            distances = np.sqrt(2) * margin / self._noise_scale
+        else:
+            tail = np.maximum(self._exceeds(np.abs(margin)), 1e-305)
+            distances = -np.sign(margin) * special.ndtri(tail)
+        return Boundaries(np.ones((1, 1)), distances[:, None])
+
+    def reference(self) -> Reference:
+        from scipy import integrate
+
+        patterns = np.array(list(itertools.product((1, -1), repeat=len(self.echoes))))
+        levels = (1 + patterns @ np.array(self.echoes))[:, None]
+        carrier = np.zeros(1)
+        if self.interferer_db is not None:
+            phases = np.pi * (np.arange(_QUADRATURE_POINTS) + 0.5) / _QUADRATURE_POINTS
+            carrier = linear(self.interferer_db) ** 0.5 * np.cos(phases)
+
+        def given_phase(theta: float) -> float:
+            return float(self._exceeds(np.cos(theta) * levels + carrier).mean())
+
+        if not self.phase_jitter_deg:
+            return Reference(given_phase(0.0))
+        spread = np.radians(self.phase_jitter_deg)
+        last = min(38.0, np.pi / 2 / spread + 9)
+        nulls = np.arange(0.5, last * spread / np.pi) * np.pi / spread
+        value, _ = integrate.quad(
+            lambda u: given_phase(spread * u) * np.exp(-u * u / 2),
+            0, last, points=[*nulls, *np.arange(1, last)], epsabs=0, epsrel=1e-8, limit=500,
+        )  # fmt: skip
+        return Reference(value * np.sqrt(2 / np.pi))

@@ -1,0 +1,105 @@
+"""What every link offers."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from rarebit.arrays import Array
+from rarebit.spec import Spec
+from rarebit.stored import Stored
+
+Decibels = Annotated[float, Field(ge=-100, le=200)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+
+
+@dataclass(frozen=True)
+class Reference:
+    value: float
+    kind: Literal["exact", "bound"] = "exact"
+
+
+@dataclass(frozen=True)
+class Boundaries(Stored):
+    """Half-spaces `noise · normals[j] > distances[i, j]` that together hold every error of trial
+    i. Normals have unit length; an infinite distance marks a half-space that does not apply."""
+
+    normals: Array
+    distances: Array
+
+
+class Link(Spec):
+    type: str
+
+    @property
+    def quantity(self) -> str:
+        return "BER"
+
+    @property
+    def seconds_per_trial(self) -> float:
+        """A rough cost of plain simulation, used only to size jobs and shards."""
+        raise NotImplementedError
+
+    def reference(self) -> Reference | None:
+        """An independent value to compare with. No estimator reads it."""
+        return None
+
+    def identity(self) -> dict[str, Any]:
+        """What defines the link's random streams. Defaults are left out, so that a key added in
+        a later version changes no result."""
+        return {"type": self.type, **self.model_dump(exclude_defaults=True)}
+
+
+class GaussianLink(Link):
+    """A deterministic function of standard normals z, one row to a trial.
+
+    The first `noise_width` columns are the channel noise. The rest are the *conditions*: data
+    (a bit is a sign), fading and jitter.
+    """
+
+    @property
+    def noise_width(self) -> int:
+        raise NotImplementedError
+
+    @property
+    def condition_width(self) -> int:
+        return 0
+
+    @property
+    def width(self) -> int:
+        return self.noise_width + self.condition_width
+
+    @property
+    def seconds_per_trial(self) -> float:
+        return 5e-9 * self.width
+
+    @property
+    def structure(self) -> Literal["half-spaces", "fading", "memory", "unknown"]:
+        """What makes errors likely, besides noise that crosses `boundaries`: nothing, a fade in
+        the first two conditions, the neighbouring data, or something that must be searched for."""
+        return "half-spaces"
+
+    @property
+    def score_per_error(self) -> float:
+        """The score of a typical error when errors are rare."""
+        return 1.0
+
+    def metric(self, z: Array) -> Array:
+        """The decision metric, positive exactly where the receiver errs."""
+        raise NotImplementedError
+
+    def score(self, z: Array) -> Array:
+        """Each trial's share of wrong bits or symbols. Its mean is the quantity."""
+        return self.metric(z) > 0
+
+    def boundaries(self, conditions: Array) -> Boundaries | None:
+        return None
+
+
+def linear(decibels: float) -> float:
+    return 10 ** (decibels / 10)
+
+
+def signs(normals: Array) -> Array:
+    return np.where(normals > 0, 1.0, -1.0)

@@ -1,0 +1,102 @@
+"""Loading a user's receiver from `file.py:name`, and noticing when its code changes."""
+
+import ast
+import hashlib
+import sys
+import traceback
+import types
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from rarebit.errors import SettingError
+from rarebit.spec import suggestion
+
+
+def split_reference(text: str) -> tuple[Path, str]:
+    path, _, name = text.strip().rpartition(":")
+    if not path or not name.strip().isidentifier():
+        raise SettingError(f"`function` is {text!r}, but should be `file.py:name`", "function")
+    return Path(path.strip().replace("\\", "/")), name.strip()
+
+
+def source_digest(path: Path) -> str:
+    """A hash of the file, and of the modules beside it that it imports, however indirectly."""
+    content, seen, waiting = hashlib.sha256(), set(), [path]
+    while waiting:
+        current = waiting.pop()
+        if current not in seen and current.is_file():
+            seen.add(current)
+            source = current.read_bytes()
+            content.update(source)
+            for name in sorted(_imported_names(source)):
+                waiting.append(path.parent / f"{name}.py")
+                if (path.parent / name / "__init__.py").is_file():
+                    waiting.extend(sorted((path.parent / name).rglob("*.py")))
+                elif "." in name:
+                    waiting.append(path.parent / f"{name.replace('.', '/')}.py")
+    return content.hexdigest()
+
+
+@lru_cache(maxsize=64)
+def _imported_names(source: bytes) -> set[str]:
+    names: set[str] = set()
+    try:
+        nodes = list(ast.walk(ast.parse(source)))
+    except (SyntaxError, ValueError):
+        return names  # loading it gives the message
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            names.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            names.update([node.module, *(f"{node.module}.{alias.name}" for alias in node.names)])
+    return names | {name.partition(".")[0] for name in names}
+
+
+def load_function(text: str) -> Callable[..., Any]:
+    path, name = split_reference(text)
+    if not path.is_file():
+        raise SettingError(f"`function`: there is no file {path}", "function")
+    module = _load_module(path.resolve(), source_digest(path))
+    if not callable(getattr(module, name, None)):
+        known = [key for key, value in vars(module).items() if callable(value)]
+        hint = suggestion(name, known) if known else "it defines none"
+        raise SettingError(f"{path.name} has no function `{name}`: {hint}", "function")
+    return getattr(module, name)
+
+
+@lru_cache(maxsize=64)
+def _load_module(path: Path, content: str) -> types.ModuleType:
+    module = types.ModuleType(f"rarebit_receiver_{content[:12]}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    _prefer_neighbours(path.parent)
+    try:
+        # Compiled from the text, since cached bytecode can miss an edit within the same second.
+        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        raise SettingError(f"loading {path.name} raised {describe(error)}", "function") from error
+    return module
+
+
+_folders: set[Path] = set()
+
+
+def _prefer_neighbours(folder: Path) -> None:
+    """Make `import helper` find the current file beside this receiver, not another receiver's."""
+    _folders.add(folder)
+    for name, module in list(sys.modules.items()):
+        file = Path(getattr(module, "__dict__", {}).get("__file__") or "")
+        if file.parent in _folders and name == file.stem:
+            del sys.modules[name]
+    sys.path[:] = [entry for entry in sys.path if entry != str(folder)]
+    earlier = [i for i, entry in enumerate(sys.path) if Path(entry) in _folders]
+    sys.path.insert(min(earlier, default=len(sys.path)), str(folder))
+
+
+def describe(error: BaseException) -> str:
+    """The exception, and the user's line that raised it."""
+    frames = traceback.extract_tb(error.__traceback__)[1:2]
+    place = "".join(f" ({Path(frame.filename).name}, line {frame.lineno})" for frame in frames)
+    return f"{type(error).__name__}: {error}{place}"

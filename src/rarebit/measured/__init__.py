@@ -1,0 +1,1 @@
+"""Samples and BER curves that were measured elsewhere."""

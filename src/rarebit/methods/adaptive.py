@@ -1,0 +1,36 @@
+"""Adaptive importance sampling."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from rarebit.arrays import Rng
+from rarebit.links.base import Boundaries, GaussianLink
+from rarebit.links.custom import Custom
+from rarebit.links.ellipse import BoundedLink
+from rarebit.methods.base import Method, Tuning
+from rarebit.methods.gaussian_samplers import audited
+from rarebit.sampling.epochs import adapt
+from rarebit.sampling.guide import find_guide
+from rarebit.sampling.halfspaces import Shifted
+
+_EPOCH_ALLOWANCE = 6000
+
+
+class Adaptive(Method):
+    """Starts from the true noise, and tunes a shift and a scale to lower the second moment."""
+
+    name: Literal["adaptive"] = "adaptive"
+
+    def tune(self, link: GaussianLink, rng: Rng, allowance: int) -> Tuning:
+        guide = find_guide(link, rng, allowance - min(allowance // 4, _EPOCH_ALLOWANCE))
+        found = None
+        if isinstance(link, Custom | BoundedLink):
+            both_ways = np.eye(link.width)[:1] * [[1], [-1]]
+            found = guide.found_boundaries() or Boundaries(both_ways, np.ones((1, 2)))
+        start = Shifted(guide.conditions, found=found)
+        proposal, path, trials = adapt(link, start, rng, (allowance - guide.trials) * 3 // 4)
+        strategy = f"shift {proposal.shift:.3g} and scale {proposal.scale:.3g}, {len(path)} epochs"
+        tuning = audited(link, proposal, strategy, rng, allowance, guide, trials)
+        return replace(tuning, details={"path": path})

@@ -1,0 +1,1 @@
+"""Reading a study, planning its jobs, storing shards and merging them."""
