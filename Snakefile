@@ -1,0 +1,45 @@
+"""study → tasks → shards → estimates → report
+
+The study is config.yaml, or another with `--config study=FILE`. It is read by rarebit, not as a
+Snakemake configfile, since YAML 1.1 would misread `023`, `1e-1` and `10:10:30`.
+"""
+
+import sys
+import time
+
+from rarebit.study import files
+from rarebit.study.pipeline import explain_failure, prepare
+
+STARTED = time.time()
+PYTHON = sys.executable
+PIPELINE = prepare(workflow)
+
+
+wildcard_constraints:
+    job="[0-9a-f]+",
+
+
+localrules:
+    all,
+
+
+rule all:
+    input:
+        PIPELINE.markers,
+        files.ESTIMATES,
+        files.ESTIMATES_CSV,
+        files.REPORT,
+    default_target: True
+
+
+include: "workflow/rules/simulate.smk"
+include: "workflow/rules/aggregate.smk"
+include: "workflow/rules/report.smk"
+
+
+onsuccess:
+    print(f"Report: {files.REPORT.absolute()}", file=sys.stderr)
+
+
+onerror:
+    explain_failure(STARTED)

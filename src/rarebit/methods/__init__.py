@@ -6,7 +6,7 @@ from typing import Any
 from rarebit.methods.adaptive import Adaptive
 from rarebit.methods.auto import Auto
 from rarebit.methods.base import Method
-from rarebit.methods.cis import Cis
+from rarebit.methods.cis import ChapterCis, Cis
 from rarebit.methods.error_events import Nonstationary, Stationary
 from rarebit.methods.fitted import GramCharlier, HistogramMethod, Parzen, Tail
 from rarebit.methods.geometric import Gaussian, Uniform
@@ -24,6 +24,7 @@ METHODS: dict[str, type[Method]] = by_tag(
     Adaptive,
     Eq13,
     Gentle,
+    ChapterCis,
     Stationary,
     Nonstationary,
     Tail,

@@ -1,16 +1,17 @@
 """Conventional importance sampling: more noise."""
 
 from contextlib import suppress
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 from scipy import special
 
 from rarebit.arrays import Rng
-from rarebit.links.base import GaussianLink
+from rarebit.links.base import GaussianLink, Link, linear
 from rarebit.links.custom import Custom
 from rarebit.links.ellipse import BoundedLink
+from rarebit.links.waveform import Waveform
 from rarebit.methods.base import Method, Tuning
 from rarebit.methods.gaussian_samplers import Weighted, audited
 from rarebit.sampling.conditions import nearest_distance
@@ -31,6 +32,16 @@ class Cis(Method):
         if isinstance(link, Custom) and scale >= 1:  # wider in every direction: no blind side
             return Tuning(Weighted(proposal), strategy, probe.calls)
         return audited(link, proposal, strategy, rng, allowance, spent=probe.calls)
+
+
+class ChapterCis(Method):
+    """CIS as in the listing of the chapter's Example 16.3: the scale is 1 + (Eb/N0)/20."""
+
+    name: Literal["chapter-cis"] = "chapter-cis"
+    links: ClassVar[tuple[type[Link], ...]] = (Waveform,)
+
+    def tune(self, link: Waveform, rng: Rng, allowance: int) -> Tuning:
+        return Cis(scale=min(1 + linear(link.ebn0_db) / 20, 1e3)).tune(link, rng, allowance)
 
 
 def best_scale(distance: float, dimensions: int) -> float:

@@ -1,0 +1,3 @@
+from rarebit.cli import main
+
+main()

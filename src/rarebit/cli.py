@@ -1,0 +1,136 @@
+"""The `rarebit` command."""
+
+import re
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import rarebit
+from rarebit.errors import RarebitError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result rows as JSON.")]
+Plot = Annotated[
+    Path | None, typer.Option(help="Where to save the plot. By default, in this folder.")
+]
+_snakemake_options: list[str] = []
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"rarebit {rarebit.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Error rates of communication links down to 1e-15, with an interval that holds."""
+
+
+@app.command()
+def run(
+    study: Annotated[
+        Path | None,
+        typer.Argument(help="A study file. By default, the reproduction of the papers."),
+    ] = None,
+    out: Annotated[Path, typer.Option(help="The folder for results/ and reports/.")] = Path(),
+    cores: Annotated[str, typer.Option(help="How many cores to use.")] = "all",
+    slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to Slurm.")] = False,
+) -> None:
+    """Run a study and write its report. Options after `--` go to Snakemake."""
+    from rarebit.launcher import run_workflow
+
+    raise typer.Exit(run_workflow(study, out, cores, slurm, _snakemake_options))
+
+
+@app.command()
+def init(
+    path: Annotated[Path, typer.Argument(help="The file to write.")] = Path("study.yaml"),
+) -> None:
+    """Write a commented study to start from."""
+    path = path / "study.yaml" if path.is_dir() else path
+    if path.exists():
+        raise RarebitError(
+            f"{path} already exists; give another name, as in `rarebit init new.yaml`"
+        )
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(Path(__file__).with_name("starter.yaml").read_bytes())
+    print(f"Wrote {path}. Run it with: rarebit run {path}")
+
+
+@app.command()
+def tail(
+    samples: Annotated[Path, typer.Argument(help="Decision metrics: CSV, text, .npy or parquet.")],
+    threshold: Annotated[list[float], typer.Option(help="The level beyond which a sample errs.")],
+    column: Annotated[
+        str | None, typer.Option(help="A column's name, or its number from 1.")
+    ] = None,
+    side: Annotated[
+        str, typer.Option(help="upper, lower, or auto: the side away from the median.")
+    ] = "auto",
+    method: Annotated[
+        list[str] | None,
+        typer.Option(help="tail (the default), double-log, histogram, gram-charlier or parzen."),
+    ] = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """The error probability from samples of a decision metric."""
+    from rarebit.measured.commands import run_tail
+
+    run_tail(samples, threshold, column, side, method or ["tail"], as_json, plot)
+
+
+@app.command()
+def extrapolate(
+    curve: Annotated[Path, typer.Argument(help="A BER curve: CSV, or AFF3CT's console table.")],
+    at: Annotated[list[float], typer.Option(help="One or more Eb/N0 or SNR values, in dB.")],
+    x_column: Annotated[str | None, typer.Option(help="The column of Eb/N0 or SNR in dB.")] = None,
+    ber_column: Annotated[
+        str | None, typer.Option("--ber-column", "--column", help="The column of error rates.")
+    ] = None,
+    as_json: AsJson = False,
+    plot: Plot = None,
+) -> None:
+    """Carry a measured BER curve further."""
+    from rarebit.measured.commands import run_extrapolate
+
+    run_extrapolate(curve, at, x_column, ber_column, as_json, plot)
+
+
+def _one_flag_each(arguments: list[str]) -> list[str]:
+    """
+    >>> _one_flag_each(["--at", "-2", "9", "curve.csv"])
+    ['--at', '-2', '--at', '9', 'curve.csv']
+    """
+    spread: list[str] = []
+    for argument in arguments:
+        continues = len(spread) > 1 and spread[-2] in ("--at", "--threshold")
+        if continues and re.fullmatch(r"[-+]?[\d.]+([eE][-+]?\d+)?", argument):
+            spread.append(spread[-2])
+        spread.append(argument)
+    return spread
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if arguments[:1] == ["run"] and "--" in arguments:
+        split = arguments.index("--")
+        arguments, _snakemake_options[:] = arguments[:split], arguments[split + 1 :]
+    try:
+        app(_one_flag_each(arguments), prog_name="rarebit")
+    except (RarebitError, OSError) as error:
+        print(f"rarebit: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, RarebitError | PermissionError) else 1)

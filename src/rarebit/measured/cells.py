@@ -1,0 +1,55 @@
+"""Cells of a text table, and the ways numbers are written in them."""
+
+import csv
+import re
+
+from rarebit.text import LOOKALIKES
+
+COMMENTS = ("#", "%", "//", "!")
+_COLOURS = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark} ']\d{{3}})+(?!\d).*") for mark in ",."}
+_POWER_OF_TEN = re.compile(r"\s*[x×*]\s*10\s*(\^|\*\*)")
+
+
+def clean(line: str) -> str:
+    return _COLOURS.sub("", line).translate(LOOKALIKES).strip("\r\n ")
+
+
+def split(line: str, delimiter: str | None) -> list[str]:
+    """`delimiter` is a character, " " for any white space, or None for a single column."""
+    if delimiter is None:
+        cells = [line]
+    elif delimiter == "|":
+        cells = re.split(r"\|+", line.strip().strip("|"))
+    elif '"' in line:
+        text = " ".join(line.split()) if delimiter == " " else line
+        cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
+    else:
+        cells = line.split(None if delimiter == " " else delimiter)
+    return [cell.strip().strip('"').strip() for cell in cells]
+
+
+def is_grouped(cell: str, mark: str) -> bool:
+    """Whether `mark` could be separating thousands in this cell."""
+    return bool(_GROUPED[mark].fullmatch(cell))
+
+
+def number(cell: str, decimal: str) -> float | None:
+    """
+    >>> number("1.234,5", ","), number("1,5E-3", ","), number("2%", "."), number("1,5", ".")
+    (1234.5, 0.0015, 0.02, None)
+    """
+    text = _POWER_OF_TEN.sub("e", cell.lower().lstrip("'").replace("\u2013", "-"))
+    text = re.sub(r"(?<=\d)d(?=[-+]?\d)", "e", text.removesuffix("db").strip())  # Fortran's 1D-3
+    thousands = "," if decimal == "." else "."
+    if is_grouped(text, thousands):
+        text = re.sub(f"[{thousands} ']", "", text)
+    elif thousands in text:
+        return None
+    percent, text = text.endswith("%"), text.removesuffix("%").strip().replace(",", ".")
+    return float(text) / (100 if percent else 1) if _PLAIN.fullmatch(text) else None
+
+
+def is_numeric(cell: str) -> bool:
+    return number(cell, ".") is not None or number(cell, ",") is not None

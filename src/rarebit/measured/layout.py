@@ -1,0 +1,106 @@
+"""Working out from its first lines how a text table is laid out."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from rarebit.measured.cells import COMMENTS, is_grouped, is_numeric, number, split
+
+_DELIMITERS = ("|", ";", "\t", ",", " ", None)
+_HEADER_LINES = 3
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`numeric` marks the columns of numbers, and `headers` holds each column's header cells, top
+    first. Data starts at the index `start` of the lines. `decimal` is None if the lines do not
+    show whether a comma is the decimal mark."""
+
+    delimiter: str | None
+    decimal: str | None
+    numeric: tuple[bool, ...]
+    headers: list[list[str]]
+    start: int
+
+    def holds_data(self, cells: list[str]) -> bool:
+        return _holds_data(cells, self.numeric)
+
+
+def trimmed(cells: list[str], width: int = 0) -> list[str]:
+    """Without the empty cells that a trailing delimiter leaves, but at least `width` long."""
+    end = max((i + 1 for i, cell in enumerate(cells) if cell), default=0)
+    return cells[:end] + [""] * (width - end)
+
+
+def _holds_data(cells: list[str], numeric: tuple[bool, ...]) -> bool:
+    wanted = [cell for cell, is_number in zip(cells, numeric, strict=False) if is_number and cell]
+    return len(cells) == len(numeric) and bool(wanted) and all(map(is_numeric, wanted))
+
+
+def find_layout(lines: list[str]) -> Layout | None:
+    """None if no delimiter gives rows of numbers."""
+    body = [line for line in lines if line.strip(" \t,;") and not line.startswith(COMMENTS)]
+    sample = body[len(body) // 2 :][-200:]
+    for delimiter in _DELIMITERS:
+        marked = [line for line in sample if not delimiter or delimiter in line.strip(" ")]
+        if not marked or len(marked) < len(sample) / 2:
+            continue
+        rows = [trimmed(split(line, delimiter)) for line in marked]
+        if delimiter == "," and _commas_are_decimal(body, sample):
+            continue
+        shapes = Counter(tuple(map(is_numeric, row)) for row in rows)
+        usable = [(count, len(shape), shape) for shape, count in shapes.items() if any(shape)]
+        if usable:
+            return _described(lines, delimiter, max(usable)[2])
+    return None
+
+
+def _commas_are_decimal(body: list[str], sample: list[str]) -> bool:
+    """Whether lines such as `0,25` or `3 0,25` hold decimals, not comma-separated integers."""
+    rows = [line.split() for line in sample if any(c.isdigit() for c in line)]
+    matching = [row for row in rows if all(_DECIMAL_COMMA.fullmatch(cell) for cell in row)]
+    if len(matching) < 0.7 * len(rows):
+        return False
+    if any(len(row) > 1 for row in matching):
+        return True
+    first = next((i for i, line in enumerate(body) if _DECIMAL_COMMA.fullmatch(line.strip())), 0)
+    if any(re.match(r"\s*(-0,|[-+]?\d+,0\d)", line) for line in body):
+        return True
+    return first > 0 and "," not in body[first - 1]
+
+
+def _described(lines: list[str], delimiter: str | None, numeric: tuple[bool, ...]) -> Layout:
+    rows = [trimmed(split(line.lstrip("#%/! "), delimiter), len(numeric)) for line in lines]
+    data = [
+        index
+        for index, (line, cells) in enumerate(zip(lines, rows, strict=True))
+        if not line.startswith(COMMENTS) and _holds_data(cells, numeric)
+    ]
+    start = next(i for i in data if all(rows[i][c] for c in range(len(numeric)) if numeric[c]))
+    while start - 1 in data:
+        start -= 1
+    above = [row for row in rows[:start] if re.search(r"\w", "".join(row))]
+    header_rows: list[list[str]] = []
+    for cells in reversed(above):
+        if any(map(is_numeric, cells)) and len(cells) == len(numeric) > 1 and is_numeric(cells[0]):
+            start = rows.index(cells)  # a damaged first row is data, to be refused by its line
+            continue
+        fits = len(cells) >= len(numeric) and sum(map(bool, cells)) > (len(numeric) > 1)
+        unnamed_index = len(numeric) == 2 and not cells[0]
+        if not (fits or unnamed_index) or any(map(is_numeric, cells)):
+            break
+        if len(header_rows) < _HEADER_LINES and (len(cells) == len(numeric) or delimiter != " "):
+            header_rows.insert(0, cells)
+    headers = [[row[c] for row in header_rows if row[c]] for c in range(len(numeric))]
+    cells = [cell for index in data for cell in rows[index] if is_numeric(cell)]
+    return Layout(delimiter, _decimal_mark(cells, delimiter), numeric, headers, start)
+
+
+def _decimal_mark(cells: list[str], delimiter: str | None) -> str | None:
+    for mark in ",.":
+        if any(
+            mark in c and not is_grouped(c, mark) and number(c, mark) is not None for c in cells
+        ):
+            return mark
+    return None if any("," in cell for cell in cells) else "."

@@ -1,0 +1,77 @@
+"""Estimates along one key, drawn with their intervals."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from rarebit.report.content import heading
+from rarebit.report.plotting import COLOURS, MARKERS, legend, literal, rate_axis
+from rarebit.report.rows import Row, Rows
+
+HOLLOW = "Hollow markers are not rated reliable; bars are 95% intervals."
+
+
+def draw_series(axes: Axes, rows: Rows, x: str, label: str, index: int, join: bool = True) -> None:
+    """Filled markers are reliable, hollow ones are not, and a run with no errors shows its bound."""
+    colour, marker = COLOURS[index % len(COLOURS)], MARKERS[(index + index // 8) % len(MARKERS)]
+    rows = rows.along(x)
+    seen = rows.such_that(lambda row: row.estimate > 0)
+    sound = seen.such_that(lambda row: row.reliable)
+    doubtful = seen.such_that(lambda row: not row.reliable)
+    bounded = rows.such_that(lambda row: row.estimate == 0 and row.method == "mc")
+    lows = np.maximum(seen.values("ci_low"), seen.values("estimate") / 100)
+    highs = np.minimum(seen.values("ci_high"), seen.values("estimate") * 1000)
+    axes.vlines(seen.values(x), lows, highs, color=colour, lw=0.8)
+    # A leading underscore would hide the label.
+    style = {"marker": marker, "ms": 5 if len(rows) < 60 else 2, "color": colour}
+    line = "-" if join else ""
+    axes.plot(
+        sound.values(x), sound.values("estimate"), ls=line, label=f" {literal(label)}", **style
+    )
+    axes.plot(doubtful.values(x), doubtful.values("estimate"), ls="", mfc="none", **style)
+    if bounded:
+        axes.plot(bounded.values(x), bounded.values("ci_high"), ls="", marker=7, color=colour)
+        axes.plot([], [], ls="", marker=7, color="0.4", label="no errors: upper bound")
+
+
+def draw_reference(axes: Axes, rows: Rows, x: str, colour: str = "0.25") -> None:
+    for kind, style, label in (("exact", ":", "exact"), ("bound", "--", "union bound")):
+        known = {
+            row[x]: row.reference for row in rows.where(reference_kind=kind) if row.reference > 0
+        }
+        if known:
+            marker = "_" if len(known) == 1 else ""
+            axes.plot(
+                *zip(*sorted(known.items()), strict=True),
+                style,
+                marker=marker,
+                ms=20,
+                color=colour,
+                lw=1.1,
+            )
+            axes.plot([], [], style, color="0.25", lw=1.1, label=label)
+
+
+def draw_curves(
+    axes: Axes,
+    rows: Rows,
+    x: str,
+    series: Callable[[Row], str] = lambda row: row.label,
+    title: str = "",
+    join: bool = False,
+) -> None:
+    """One colour for each series, over the reference of each link."""
+    for index, (label, members) in enumerate(rows.grouped(series).items()):
+        draw_series(axes, members, x, label, index, join)
+
+    def other_keys(row: Row) -> tuple[object, ...]:
+        return tuple(row[key] for key in row.point if key != x)
+
+    for members in rows.grouped(other_keys).values():
+        draw_reference(axes, members, x)
+    quantities = " or ".join(rows.grouped(lambda row: row.quantity))
+    if not any(row.estimate > 0 or row.reference > 0 or row.method == "mc" for row in rows):
+        axes.set_ylim(1e-12, 1)
+    rate_axis(axes, literal(heading(x)), quantities, literal(title))
+    legend(axes)

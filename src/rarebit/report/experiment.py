@@ -1,0 +1,166 @@
+"""The section of an experiment that reproduces no source: its curves, crossings and rows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rarebit.inference.crossings import crossing
+from rarebit.report.content import (
+    OURS,
+    Section,
+    count_reliable,
+    heading,
+    number,
+    pick,
+    shown,
+    with_interval,
+)
+from rarebit.report.curves import HOLLOW, draw_curves, draw_series
+from rarebit.report.plotting import literal, new_figure, rate_axis
+from rarebit.report.rows import Row, Rows
+
+_DEFAULT_TARGETS = (1e-6, 1e-9, 1e-12, 1e-15)
+_QUOTED_CROSSINGS = 4
+_MAX_POINTS_WITHOUT_AXIS = 40
+_COMPARISON = ("reference", "reference_kind", "relative_error", "gain_trials", "gain_cpu")
+
+
+def all_rows(section: Section, name: str, caption: str, rows: Rows, folded: bool = False) -> None:
+    varied = [key for key in ("budget", "run") if len(rows.grouped(key)) > 1]
+    records = [
+        {**row.point, "method": row.label}
+        | pick(row, *varied, *OURS, "verdict", "rse", "trials", "cpu_seconds", *_COMPARISON)
+        | pick(row, "strategy", "reason")
+        for row in rows
+    ]
+    section.table(name, caption, records, folded)
+
+
+def _x_key(rows: Rows) -> str | None:
+    """The swept number to draw along: a level in dB if there is one, else the most finely swept."""
+    counts = {
+        key: len(rows.grouped(key))
+        for key in rows[0].point
+        if all(type(row.point[key]) in (int, float) for row in rows)
+    }
+
+    def rank(key: str) -> tuple[bool, bool, bool, int]:
+        return counts[key] > 1, key.endswith("ebn0_db"), key.endswith("_db"), counts[key]
+
+    return max(counts, key=rank, default=None)
+
+
+def _series_label(row: Row, x: str | None, varied: set[str]) -> str:
+    words = [f"{key}={shown(value) or 'none'}" for key, value in row.point.items() if key != x]
+    words += [row.label] if "label" in varied or not words else []
+    words += [f"{key} {shown(row[key])}" for key in ("budget", "run") if key in varied]
+    return ", ".join(words)
+
+
+def experiment_section(
+    name: str, anchor: str, description: str, targets: Sequence[float], rows: Rows
+) -> Section:
+    section = Section(name, "Experiments", anchor, description)
+    x = _x_key(rows)
+    varied = {
+        key for key in ("label", "budget", "run") if len({str(getattr(r, key)) for r in rows}) > 1
+    }
+
+    def series(row: Row) -> str:
+        return _series_label(row, x, varied)
+
+    figure, (axes,) = new_figure(height=4.6)
+    crossings: list[dict[str, Any]] = []
+    if x:
+        draw_curves(axes, rows, x, series, name, join=True)
+        if x in ("p", "p_1_given_0", "p_0_given_1") and rows.values(x).min() > 0:
+            axes.set_xscale("log")
+        for label, members in rows.grouped(series).items():
+            crossings += _crossings(label, members, x, targets)
+        for target in targets:
+            axes.axhline(target, color="0.6", lw=0.6, zorder=0)
+    else:
+        _draw_side_by_side(axes, rows[:_MAX_POINTS_WITHOUT_AXIS], series, name)
+    section.picture(anchor, HOLLOW, figure)
+    section.findings = _findings(rows, crossings, x)
+    caption = (
+        "Where each curve crosses a target. The range covers the intervals and the interpolation."
+    )
+    section.table(f"{anchor}-crossings", caption, crossings)
+    all_rows(
+        section,
+        anchor,
+        "Every estimate. Gains over plain Monte Carlo are projected, not run.",
+        rows,
+    )
+    return section
+
+
+def _draw_side_by_side(axes: Any, rows: list[Row], series: Any, title: str) -> None:
+    for index, row in enumerate(rows):
+        row.columns["position"] = index
+        draw_series(axes, Rows([row]), "position", "", 0)
+        if row.reference > 0:
+            axes.hlines(row.reference, index - 0.3, index + 0.3, color="0.25", ls=":")
+    labels = [literal(series(row)) for row in rows]
+    axes.set_xticks(
+        range(len(rows)),
+        labels,
+        rotation=25 * (len(rows) > 3),
+        ha="right" if len(rows) > 3 else "center",
+    )
+    axes.set_xlim(-0.6, len(rows) - 0.4)
+    if not any(row.estimate > 0 or row.reference > 0 or row.method == "mc" for row in rows):
+        axes.set_ylim(1e-12, 1)
+    rate_axis(
+        axes,
+        "dotted: the reference" * any(r.reference > 0 for r in rows),
+        rows[0].quantity,
+        literal(title),
+    )
+
+
+def _crossings(label: str, rows: Rows, x: str, targets: Sequence[float]) -> list[dict[str, Any]]:
+    rows = rows.such_that(lambda row: row.estimate > 0 and row.ci_low > 0).along(x)
+    records = []
+    for target in targets or _DEFAULT_TARGETS:
+        record: dict[str, Any] = {"curve": label, "target": target}
+        found = [crossing(rows.values(x), rows.values(key), target) for key in OURS]
+        if found[0] is None:
+            records += [record | {x: None, "verdict": "not crossed within the sweep"}] * bool(
+                targets
+            )
+            continue
+        level, allowance, before = found[0]
+        edges = rows.values(x)[before : before + 2]
+        near = edges[abs(edges - level).argmin()]
+        ends = [end[0] if end else 2 * near - level for end in found] + [level]
+        verdicts = {row.verdict for row in rows[before : before + 2]}
+        verdict = next(v for v in ("unreliable", "extrapolated", "reliable") if v in verdicts)
+        span = {"from": min(ends) - allowance, "to": max(ends) + allowance}
+        records.append(record | {x: level, **span, "verdict": verdict})
+    return records
+
+
+def _findings(rows: Rows, crossings: list[dict[str, Any]], x: str | None) -> list[str]:
+    sound = rows.where(verdict="reliable")
+    summary = f"{count_reliable(rows)} estimates {'is' if len(sound) == 1 else 'are'} reliable."
+    if sound:
+        lowest = sound.least("estimate")
+        place = ", ".join(f"{key} = {shown(value)}" for key, value in lowest.point.items())
+        opening = "The lowest" if len(sound) > 1 else "The"
+        summary += (
+            f" {opening} {lowest.quantity} is {with_interval(lowest)}{place and f', at {place}'}."
+        )
+    crossed = [c for c in crossings if c["verdict"] == "reliable"]
+    deepest = [c for c in crossed if c["target"] == min(c["target"] for c in crossed)]
+    if x and deepest:
+        levels = "; ".join(f"{number(c[x], 4)} ({c['curve']})" for c in deepest[:_QUOTED_CROSSINGS])
+        summary += f" {heading(x)} for {number(deepest[0]['target'], 2)}: {levels}."
+    findings = [summary]
+    doubtful = rows.where(verdict="unreliable")
+    if doubtful:
+        which = doubtful[0]
+        place = "".join(f", {key} = {shown(value)}" for key, value in which.point.items())
+        findings[0] += f" {len(doubtful)} should not be trusted."
+        findings.append(f"The first unreliable one is {which.label}{place}: {which.reason}.")
+    return findings

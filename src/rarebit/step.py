@@ -1,0 +1,38 @@
+"""The commands behind the workflow's rules: `python -m rarebit.step STEP [JOB]`."""
+
+import sys
+
+from rarebit.errors import RarebitError
+from rarebit.study.pipeline import FAULT, MISTAKE
+
+
+def run(step: str, job: str = "") -> int:
+    if step == "compile":
+        from rarebit.study.warm_up import compile_decoder
+
+        print("compile: preparing the decoder, which takes up to half a minute the first time")
+        compile_decoder()
+    elif step == "job":
+        from rarebit.study.worker import run_job
+
+        return run_job(job)
+    elif step == "aggregate":
+        from rarebit.study.aggregate import aggregate
+
+        aggregate()
+    elif step == "report":
+        from rarebit.report.page import write_report
+
+        write_report()
+    else:
+        raise ValueError(f"unknown step {step}")
+    return 0
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(run(*sys.argv[1:]))
+    except (RarebitError, OSError) as error:
+        mistake = isinstance(error, RarebitError)
+        print(f"{MISTAKE if mistake else FAULT}{error}", file=sys.stderr)
+        sys.exit(2 if mistake else 1)

@@ -1,0 +1,74 @@
+"""Hashes of the code behind a result, so that an edit reruns what it can affect and no more."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from rarebit.links.convolutional import Convolutional
+from rarebit.links.custom import Custom
+from rarebit.links.receiver_file import source_digest, split_reference
+from rarebit.stored import digest
+from rarebit.task import Task
+
+_PACKAGE = Path(__file__).parent.parent
+_IMPORT = re.compile(r"^\s*from (rarebit[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_NOT_FOR_CODES = ("rarebit.sampling.", "rarebit.methods.gaussian_samplers")
+_ONLY_FOR_CODES = ("rarebit.codes.", "rarebit.methods.coded_samplers")
+
+
+def _file(module: str) -> Path:
+    return _PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
+
+
+@cache
+def _imports(module: str) -> list[str]:
+    named = []
+    for source, names in _IMPORT.findall(_file(module).read_text(encoding="utf-8")):
+        named += [source, *(f"{source}.{name}" for name in re.findall(r"\w+", names))]
+    # A case-blind file system would take the class `Tally` for the module `tally`.
+    return [name for name in named if name.islower() and "." in name and _file(name).is_file()]
+
+
+def _closure(roots: Iterable[str], skipped: tuple[str, ...] = ()) -> set[str]:
+    found, waiting = set(), list(roots)
+    while waiting:
+        module = waiting.pop()
+        if module not in found:
+            found.add(module)
+            waiting += [name for name in _imports(module) if not name.startswith(skipped)]
+    return found
+
+
+def _hash_files(files: Iterable[Path]) -> str:
+    content = hashlib.sha256()
+    for file in sorted(files):
+        content.update(file.read_bytes().replace(b"\r\n", b"\n"))
+    return content.hexdigest()[:20]
+
+
+@cache
+def _simulation_code(link_module: str, method_module: str) -> str:
+    other_family = _NOT_FOR_CODES if link_module == Convolutional.__module__ else _ONLY_FOR_CODES
+    modules = _closure([link_module])
+    modules |= _closure([method_module, "rarebit.engine"], ("rarebit.links.", *other_family))
+    return _hash_files(map(_file, modules))
+
+
+def task_id(task: Task) -> str:
+    """Names the task's shards: what is drawn, and the code that draws it."""
+    link, receiver = task.link, ""
+    if isinstance(link, Custom) and isinstance(link.function, str):
+        receiver = source_digest(split_reference(link.function)[0])
+    code = _simulation_code(type(link).__module__, task.method.simulation()[0])
+    return digest(task.content, code, receiver)
+
+
+def analysis_code() -> str:
+    """All that can change how shards become result rows."""
+    return _hash_files(f for f in _PACKAGE.rglob("*.py") if f.parent.name != "report")
+
+
+def report_code() -> str:
+    return _hash_files(f for f in (_PACKAGE / "report").iterdir() if f.is_file())

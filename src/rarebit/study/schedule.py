@@ -1,0 +1,88 @@
+"""From a study and the shards on disk to the jobs that remain."""
+
+import math
+import time
+from pathlib import Path
+from typing import Any
+
+from rarebit.study import files
+from rarebit.study.entries import Entry
+from rarebit.study.fingerprint import analysis_code, report_code, task_id
+from rarebit.study.jobs import Job, pack
+from rarebit.study.receipts import is_complete
+from rarebit.study.schema import Row, Study
+
+COMPILED = files.WORK / "compiled.done"
+_ABANDONED_SECONDS = 600
+
+
+def marker(rule: str, name: str) -> Path:
+    return files.WORK / rule / f"{name}.done"
+
+
+def write_schedule(study: Study, workers: int) -> None:
+    """Write the study's rows for aggregation, and one file for each job that remains."""
+    entries = [Entry(row.task, task_id(row.task), _label(row)) for row in study.rows]
+    distinct = {str(entry.receipt_file): entry for entry in reversed(entries)}
+    pending = [entry for entry in distinct.values() if not is_complete(entry)]
+    files.write_json(files.MANIFEST, _manifest(study, entries))
+    if pending:
+        schedule = _new_jobs(pending, workers)
+    else:
+        # Finished jobs stay listed, or Snakemake would see new inputs and aggregate again.
+        earlier = (files.read_json(files.SCHEDULE) or {}).get("jobs", {})
+        schedule = {
+            name: job
+            for name, job in earlier.items()
+            if distinct.keys() >= set(job["receipts"])
+            and all(Path(path).exists() for path in (job["marker"], *job["after"]))
+        }
+        outputs = {job["marker"] for job in schedule.values()} | {str(COMPILED)}
+        if not all(outputs.issuperset(job["after"]) for job in schedule.values()):
+            schedule = {}
+    files.write_json(files.SCHEDULE, {"jobs": schedule, "report_code": report_code()})
+
+
+def _new_jobs(pending: list[Entry], workers: int) -> dict[str, Any]:
+    stale = [COMPILED, *files.WORK.glob("*/*.done"), *files.JOBS.glob("*.json")]
+    for path in (*stale, *files.LOGS.glob("*/*.log"), *(entry.receipt_file for entry in pending)):
+        path.unlink(missing_ok=True)
+    for folder in {entry.folder for entry in pending}:
+        for partial in folder.glob(".*.tmp"):
+            if time.time() - partial.stat().st_mtime > _ABANDONED_SECONDS:
+                partial.unlink(missing_ok=True)
+    jobs = pack(pending, workers)
+    for job in jobs:
+        files.write_json(files.JOBS / f"{job.name}.json", job.dump())
+    return {job.name: _summary(job) for job in jobs}
+
+
+def _summary(job: Job) -> dict[str, Any]:
+    after = [marker(other.rule, other.name) for other in job.after] + [COMPILED] * job.decodes
+    return {
+        "marker": str(marker(job.rule, job.name)),
+        "after": list(map(str, after)),
+        "minutes": math.ceil(job.seconds / 60),
+        "receipts": job.receipts,
+    }
+
+
+def _label(row: Row) -> str:
+    point = "".join(f", {key}={value}" for key, value in row.point.items())
+    return f"experiment `{row.experiment}`{point}, method {row.task.method.name}"
+
+
+def _manifest(study: Study, entries: list[Entry]) -> dict[str, Any]:
+    shown = {"description", "reproduces", "target_ber", "repeats"}
+    return {
+        "code": analysis_code(),
+        "study": study.header.model_dump(exclude={"experiments"}),
+        "experiments": {
+            name: {**experiment.model_dump(include=shown), "swept": list(experiment.sweep or {})}
+            for name, experiment in study.experiments.items()
+        },
+        "rows": [
+            {"experiment": row.experiment, "point": row.point, "task": entry.dump()}
+            for row, entry in zip(study.rows, entries, strict=True)
+        ],
+    }

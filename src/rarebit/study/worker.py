@@ -1,0 +1,65 @@
+"""One job of the pipeline: draw whatever its tasks still lack."""
+
+import itertools
+import sys
+import time
+import traceback
+from typing import Any
+
+from rarebit.engine import chunks, gather, make_plan
+from rarebit.errors import RarebitError
+from rarebit.study import files
+from rarebit.study.entries import Entry
+from rarebit.study.pipeline import FAULT, MISTAKE
+from rarebit.study.receipts import write_receipt
+from rarebit.study.store import ChunkStore, load_plan, save_plan
+from rarebit.study.warm_up import plain_seconds_per_trial, warm_up
+
+
+def run_job(name: str) -> int:
+    """Returns the exit status. A task that fails does not stop the others."""
+    job, status, trials = files.require_json(files.JOBS / f"{name}.json"), 0, 0
+    started = time.monotonic()
+    for dumped in job["tasks"]:
+        try:
+            trials += _run_task(Entry.load(dumped), job)
+        except RarebitError as error:
+            print(f"{MISTAKE}{dumped['label']}: {' '.join(str(error).split())}", file=sys.stderr)
+            status = status or 2
+        except OSError:
+            raise  # a full disk would fail the remaining tasks too
+        except Exception as error:
+            traceback.print_exc()
+            print(f"{FAULT}{dumped['label']}: {error!r}", file=sys.stderr)
+            status = 1
+    if not status:
+        elapsed, count = time.monotonic() - started, len(job["tasks"])
+        print(f"{job['rule']}: {count} task{'s' * (count > 1)}, {trials:,} trials, {elapsed:.1f} s")
+    return status
+
+
+def _run_task(entry: Entry, job: dict[str, Any]) -> int:
+    task, saved = entry.task, load_plan(entry)
+    warm_up(task)
+    if saved:
+        plan = saved[0]
+    else:
+        plain_seconds = plain_seconds_per_trial(task.link)
+        plan = make_plan(task)
+        if job["rule"] != "simulate_slice" or job["slice"] == 0:
+            save_plan(entry, plan, plain_seconds)
+    if job["rule"] == "pilot":
+        return plan.pilot_trials
+    store = ChunkStore(entry, plan)
+    try:
+        if job["rule"] == "simulate_slice":
+            planned = chunks(task, plan.tuning.sampler, plan.units)
+            for chunk in itertools.islice(planned, job["slice"], None, job["slices"]):
+                store.saved_or_drawn(chunk)
+        else:
+            gather(task, plan, store.saved_or_drawn)
+    finally:
+        store.flush()
+    if job["rule"] != "simulate_slice":
+        write_receipt(entry, store.used)
+    return store.drawn_trials

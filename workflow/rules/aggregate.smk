@@ -1,0 +1,17 @@
+rule aggregate:
+    """Merge the shards, judge each estimate, and compare it with its reference."""
+    input:
+        PIPELINE.markers,
+        study=files.MANIFEST,
+    output:
+        files.ESTIMATES,
+        files.DETAILS,
+        report(str(files.ESTIMATES_CSV), category="Results"),
+    log:
+        "results/logs/aggregate.log",
+    threads: 1
+    resources:
+        mem_mb=lambda wildcards, attempt: 1000 * attempt,
+        runtime=lambda wildcards, attempt: 30 * attempt,
+    shell:
+        "{PYTHON:q} -P -m rarebit.step aggregate 2>&1 | tee {log:q}"
