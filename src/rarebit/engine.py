@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from rarebit.inference.intervals import Finding, relative_error
 from rarebit.inference.tally import Tally, Totals
+from rarebit.inference.verdicts import heavy_weights
 from rarebit.methods.base import Sampler, Tuning
 from rarebit.stored import Stored
 from rarebit.task import Task
@@ -84,6 +85,8 @@ def make_plan(task: Task) -> Plan:
     if target:
         pilot, needed = _pilot(task, sampler, target, max_units // 8)
         max_units -= pilot.count
+        # After a long search, a longer run costs little more and shows the weights' tail better.
+        needed = max(needed, tuning.trials / (4 * unit_trials))
         units = _whole_chunks(task, sampler, needed, max_units)
     pilot_trials = tuning.trials + pilot.count * unit_trials
     return Plan(tuning, pilot_trials, units, max_units, time.process_time() - started)
@@ -121,9 +124,16 @@ def gather(task: Task, plan: Plan, fetch: Callable[[Chunk], Totals]) -> Outcome:
             batches = [a + b for a, b in zip(batches[::2], batches[1::2], strict=True)]
         if totals.tally.count >= units:
             rse = relative_error(totals.tally, sampler.weighted)
-            if target is None or rse <= target:
+            if target is None:
                 break
-            units = math.ceil(totals.tally.count * min(1.05 * (rse / target) ** 2, 4))
+            if rse > target:
+                units = math.ceil(totals.tally.count * min(1.05 * (rse / target) ** 2, 4))
+            elif sampler.weighted and heavy_weights(totals.tally) and units < 8 * plan.units:
+                units = (
+                    2 * totals.tally.count
+                )  # one outlier fades in a longer run; a bad tail stays
+            else:
+                break
     return Outcome(plan, totals, batches)
 
 

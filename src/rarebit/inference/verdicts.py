@@ -95,9 +95,16 @@ def batches_disagree(chunks: Sequence[Tally], whole: Tally) -> list[str]:
 
 def blind_spot(audit: Audit | None, trials: int, rse: float) -> list[str]:
     share = audit.unseen_share(trials) if audit else 0.0
-    if share > _MAX_UNSEEN_ERRORS * min(rse, 1.0):
-        return [
-            f"about {100 * share:.2g}% of the answer lies where this proposal is unlikely to"
-            f" land in {trials:,} trials".replace("1e+02%", "100%")
-        ]
-    return []
+    if share <= _MAX_UNSEEN_ERRORS * min(rse, 1.0):
+        return []
+    amount = "nearly all" if share > 0.95 else f"about {100 * share:.2g}%"
+    return [
+        f"{amount} of the answer lies where this proposal is unlikely to land in {trials:,} trials"
+    ]
+
+
+def unsettled_search(missed_share: float, rse: float) -> list[str]:
+    """What the last round of a search added is a fair guess at what the next would."""
+    if missed_share <= rse:
+        return []
+    return [f"the search's last round still added {100 * missed_share:.2g}% to the answer"]

@@ -43,7 +43,7 @@ class Antipodal(GaussianLink):
 
     @property
     def seconds_per_trial(self) -> float:
-        return 2e-8 * self.width if self.noise_shape == 2 else 1e-6
+        return 2e-8 * self.width if self.noise_shape in (1, 2) else 3e-6
 
     @property
     def _noise_scale(self) -> float:
@@ -69,6 +69,8 @@ class Antipodal(GaussianLink):
         normal = z[:, 0].astype(float)
         if self.noise_shape == 2:
             noise = normal / np.sqrt(2)
+        elif self.noise_shape == 1:
+            noise = -np.sign(normal) * (np.log(2) + special.log_ndtr(-np.abs(normal)))
         else:
             power = special.gammainccinv(1 / self.noise_shape, 2 * special.ndtr(-np.abs(normal)))
             noise = np.sign(normal) * power ** (1 / self.noise_shape)

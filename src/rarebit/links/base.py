@@ -102,4 +102,4 @@ def linear(decibels: float) -> float:
 
 
 def signs(normals: Array) -> Array:
-    return np.where(normals > 0, 1.0, -1.0)
+    return np.copysign(1, normals)

@@ -7,17 +7,16 @@ import numpy as np
 from scipy import special
 
 from rarebit.arrays import Array
-from rarebit.links.base import Boundaries, Reference
+from rarebit.links.base import Boundaries, Reference, signs
 from rarebit.links.gray import label_distance
 from rarebit.links.waveform import Waveform
-
-_IN_PHASE = np.array([1.0, -1.0, -1.0, 1.0])
-_QUADRATURE = np.array([1.0, 1.0, -1.0, -1.0])
 
 
 class Dqpsk(Waveform):
     """Rectangular pulses, integrate and dump. Two bits turn the phase by a Gray-coded number of
-    quadrants, so a trial spans two symbols and its weight covers the noise of both.
+    quadrants, so a trial spans two symbols and its weight covers the noise of both. Random bits give
+    random quadrants, and the link is the same after a quarter turn, so the conditions are the rails'
+    signs, with the first of the two symbols in the first quadrant.
 
     Unimpaired, the BER is 2p(1 − p) with p = Q(√(2Eb/N0)).
     """
@@ -34,7 +33,7 @@ class Dqpsk(Waveform):
 
     @property
     def condition_width(self) -> int:
-        return 2 * len(self._rail[0]) + self.jitter_width(2)
+        return 2 * (len(self._rail[0]) - 1) + self.jitter_width(2)
 
     @property
     def score_per_error(self) -> float:
@@ -43,16 +42,18 @@ class Dqpsk(Waveform):
     def _transmit(self, conditions: Array) -> tuple[Array, Array]:
         """Noiseless samples shaped (trials, rails of both symbols, samples), and the sent turn."""
         pulses, first = self._rail
-        high = conditions[:, : len(pulses)] > 0
-        low = conditions[:, len(pulses) : 2 * len(pulses)] > 0
-        turns = 2 * high.astype(np.int8) + (high ^ low)
-        quadrants = np.cumsum(turns, axis=1) & 3
-        rails = self.synchronise(
-            _IN_PHASE[quadrants] @ pulses,
-            _QUADRATURE[quadrants] @ pulses,
-            conditions[:, 2 * len(pulses) :],
+        bits = np.insert(
+            signs(conditions[:, : 2 * len(pulses) - 2]),
+            [first, len(pulses) - 1 + first],
+            1.0,
+            axis=1,
         )
-        return self.amplitude * np.concatenate(rails, axis=1), turns[:, first + 1]
+        in_phase, quadrature = np.hsplit(bits, 2)
+        rails = self.synchronise(
+            in_phase @ pulses, quadrature @ pulses, conditions[:, 2 * len(pulses) - 2 :]
+        )
+        sent = _turn(in_phase[:, first : first + 2], quadrature[:, first : first + 2])
+        return self.amplitude * np.concatenate(rails, axis=1), sent
 
     def _receive(self, z: Array) -> tuple[Array, Array]:
         samples, sent = self._transmit(z[:, self.noise_width :])
@@ -86,7 +87,12 @@ class Dqpsk(Waveform):
         return Reference(2 * p * (1 - p))
 
 
-def _bit_errors(dumped: Array, sent_turn: Array) -> Array:
-    left, below = dumped[:, :2] < 0, dumped[:, 2:] < 0
+def _turn(in_phase: Array, quadrature: Array) -> Array:
+    """The quadrants from the first symbol to the second: differential decoding."""
+    left, below = in_phase < 0, quadrature < 0
     quadrants = 2 * below.astype(np.int8) + (left ^ below)
-    return label_distance((quadrants[:, 1] - quadrants[:, 0]) & 3, sent_turn)
+    return (quadrants[:, 1] - quadrants[:, 0]) & 3
+
+
+def _bit_errors(dumped: Array, sent_turn: Array) -> Array:
+    return label_distance(_turn(dumped[:, :2], dumped[:, 2:]), sent_turn)

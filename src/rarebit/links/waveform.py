@@ -53,7 +53,7 @@ class Waveform(GaussianLink):
 
     @property
     def seconds_per_trial(self) -> float:
-        return 1.2e-8 * self.width
+        return (5e-8 if self.structure == "unknown" else 1.5e-8) * self.width
 
     @property
     def pulse(self) -> Array:
@@ -106,19 +106,24 @@ class Waveform(GaussianLink):
             if self.timing_jitter:
                 late = late + self.timing_jitter * jitter[:, : shape[1]]
                 jitter = jitter[:, shape[1] :]
-            shift = np.clip(late, -1, 1)[..., None] * size
+            shift = np.clip(late, -1, 1) * size
             whole = np.floor(shift)
-            places = self._reach + np.arange(shape[1] * size).reshape(shape[1:]) + whole.astype(int)
-            rows = np.arange(count)[:, None, None]
+            starts = self._reach + size * np.arange(shape[1]) + whole.astype(int)
             in_phase, quadrature = (
-                rail[rows, places] * (1 - (shift - whole))
-                + rail[rows, places + 1] * (shift - whole)
-                for rail in (in_phase, quadrature)
+                _resample(rail, starts, shift - whole, size) for rail in (in_phase, quadrature)
             )
         in_phase, quadrature = in_phase.reshape(shape), quadrature.reshape(shape)
         if not (self.phase_bias_deg or self.phase_jitter_deg):
             return in_phase, quadrature
         wander = self.phase_jitter_deg * jitter.reshape(shape) if self.phase_jitter_deg else 0.0
         phase = np.radians(self.phase_bias_deg + wander)
+        phase = phase.astype(np.float32)  # far quicker, and a millionth of a degree is no matter
         cosine, sine = np.cos(phase), np.sin(phase)
         return cosine * in_phase - sine * quadrature, sine * in_phase + cosine * quadrature
+
+
+def _resample(rail: Array, starts: Array, fraction: Array, size: int) -> Array:
+    """`size` samples from each of `starts`, moved on by a `fraction` of a sample."""
+    windows = np.lib.stride_tricks.sliding_window_view(rail, size + 1, axis=1)
+    taken = windows[np.arange(len(rail))[:, None], starts]
+    return taken[..., :-1] + fraction[..., None] * (taken[..., 1:] - taken[..., :-1])

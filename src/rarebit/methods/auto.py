@@ -31,10 +31,17 @@ class Auto(Method):
         if guide.proposal is not None:
             audit = guide.search.audit() if guide.search else None
             sampler = Weighted(guide.proposal)
-            return Tuning(sampler, guide.strategy, guide.trials, guide.doubts, audit=audit)
+            return Tuning(
+                sampler,
+                guide.strategy,
+                guide.trials,
+                guide.doubts,
+                audit=audit,
+                missed_share=guide.missed_share,
+            )
         if guide.search is None or guide.search.common:
             why = "errors are common"
-        elif guide.search.rounds and not guide.search.centres:
+        elif guide.search.rounds and not guide.search.regions:
             why = "the search found no error region"
         else:
             why = "the search for error regions could not finish within the budget"

@@ -43,6 +43,7 @@ class Tuning(Stored):
     doubts: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     audit: Audit | None = None
+    missed_share: float = 0.0
     details: dict[str, Any] = field(default_factory=dict)
 
 
@@ -86,6 +87,9 @@ class Method(Spec):
             finding = intervals.weighted(tally, ceiling)
             doubts += verdicts.heavy_weights(tally)
             doubts += verdicts.blind_spot(tuning.audit, tally.count, finding.rse)
+            doubts += (
+                [] if tuning.doubts else verdicts.unsettled_search(tuning.missed_share, finding.rse)
+            )
         else:
             finding = intervals.counted(tally, sampler.largest_score(link))
         doubts += verdicts.batches_disagree(chunks, tally)

@@ -81,4 +81,11 @@ def audited(
     guide = guide or find_guide(link, rng, allowance - spent)
     spent += guide.trials
     checked, trials = audit(link, guide, proposal, rng, allowance - spent)
-    return Tuning(Weighted(proposal), strategy, spent + trials, guide.doubts, audit=checked)
+    return Tuning(
+        Weighted(proposal),
+        strategy,
+        spent + trials,
+        guide.doubts,
+        audit=checked,
+        missed_share=guide.missed_share,
+    )

@@ -34,15 +34,14 @@ class Eq13(Method):
 class Gentle(Method):
     """The paper's remedy: keep `energy_fraction` of the energy, with a `variance` below 1.
 
-    Given an error, that correlator reads about √E/2 with variance 1/2. The default mean is
-    therefore that of a quarter of the energy; the variance stays above 1/2, where the weights'
-    own variance becomes infinite.
+    The best density for that correlator alone is ∝ φ(x − √E)·√Q(x), close to a Gaussian of mean
+    √E/3 and variance 2/3. Hence the defaults.
     """
 
     name: Literal["gentle"] = "gentle"
     links: ClassVar[tuple[type[Link], ...]] = (Orthogonal,)
-    energy_fraction: float = Field(0.25, ge=0, le=1)
-    variance: float = Field(0.8, ge=0.01, le=100)
+    energy_fraction: float = Field(1 / 9, ge=0, le=1)
+    variance: float = Field(0.7, ge=0.01, le=100)
 
     def tune(self, link: Orthogonal, rng: Rng, allowance: int) -> Tuning:
         return _tune(link, self.energy_fraction, self.variance, rng, allowance)

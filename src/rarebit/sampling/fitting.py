@@ -14,7 +14,9 @@ from rarebit.sampling.conditions import tempered
 from rarebit.sampling.mixture import Component, Mixture, spherical
 from rarebit.sampling.probe import Probe
 
+MAX_LEANING = 0.92  # leaves the other sign some draws
 _MIN_STD = 1e-7
+_FEWEST_FOR_A_SHAPE = 6
 _NEGLIGIBLE_SHARE = 1e-6
 
 
@@ -30,6 +32,11 @@ class Errors:
     @property
     def log_total(self) -> float:
         return float(log_sum_exp(self.log_masses))
+
+    @property
+    def effective(self) -> float:
+        """The number of equal errors that these are worth."""
+        return float(np.exp(2 * self.log_total - log_sum_exp(2 * self.log_masses)))
 
 
 @dataclass(frozen=True)
@@ -92,7 +99,7 @@ def sample_errors(probe: Probe, rng: Rng, mixture: Mixture, count: int) -> Error
     return Errors(points, log_scores, log_masses, count)
 
 
-def refit(cover: Cover, errors: Errors, exploring: float) -> Cover:
+def refit(cover: Cover, errors: Errors, exploring: float, signs: Array) -> Cover:
     """One step of importance-weighted expectation–maximisation. The share `exploring` of the next
     draws is spread evenly, so that a component gets hits before it is judged."""
     if not len(errors.points):
@@ -101,14 +108,17 @@ def refit(cover: Cover, errors: Errors, exploring: float) -> Cover:
     log_parts = responsibilities + errors.log_masses[:, None]
     shares = normalised(log_sum_exp(log_parts, axis=0))
     components, kept = [], []
+    # Shares from a few heavy weights are noise, and must not starve or drop a component.
+    judged = errors.effective >= 20
+    exploring = max(exploring, min(3 / errors.effective, 0.5) * (not judged))
     for index, component in enumerate(cover.components):
         near = responsibilities[:, index] > -4
-        if shares[index] < _NEGLIGIBLE_SHARE and (near.sum() >= 8 or not exploring):
+        if judged and shares[index] < _NEGLIGIBLE_SHARE and (near.sum() >= 8 or not exploring):
             continue
         if near.sum() >= 8:
             enough = min(near.sum() / 3, 20 + len(component.mean) / 2)
             component = fit(
-                component, errors.points[near], tempered(log_parts[near, index], enough)
+                component, errors.points[near], tempered(log_parts[near, index], enough), signs
             )
         components.append(component)
         kept.append(shares[index])
@@ -119,9 +129,29 @@ def refit(cover: Cover, errors: Errors, exploring: float) -> Cover:
     return Cover(components, shares, cover.wide_scale)
 
 
-def fit(old: Component, points: Array, weights: Array, effective: float | None = None) -> Component:
-    effective = effective or 1 / (weights @ weights)
+def fit(
+    old: Component, points: Array, weights: Array, signs: Array, worth: float = 1.0
+) -> Component:
+    """Biased coins for the columns that `signs` marks, and a Gaussian for the others. Points that
+    are not independent are each `worth` less than one."""
+    effective = worth / (weights @ weights)
+    if not signs.any():
+        return _fit_gaussian(old, points, weights, effective)
+    rest = Component(old.mean[~signs], old.axes[:, ~signs], old.stds, old.bulk)
+    rest = _fit_gaussian(rest, points[:, ~signs], weights, effective)
+    mean, axes = np.zeros(len(signs)), np.zeros((len(rest.axes), len(signs)))
+    mean[~signs], axes[:, ~signs] = rest.mean, rest.axes
+    prior = 0.0 if old.leaning is None else old.leaning
+    leaning = (effective * (weights @ np.sign(points)) + 20 * prior) / (effective + 20)
+    return Component(
+        mean, axes, rest.stds, rest.bulk, signs * leaning.clip(-MAX_LEANING, MAX_LEANING)
+    )
+
+
+def _fit_gaussian(old: Component, points: Array, weights: Array, effective: float) -> Component:
     mean = _fit_mean(old.mean, points, weights, effective)
+    if effective < _FEWEST_FOR_A_SHAPE:
+        return replace(old, mean=mean) if _is_orthonormal(old.axes) else spherical(mean, old.bulk)
     residuals = (points - mean) * np.sqrt(weights)[:, None]
     known = _orthonormal(np.vstack([mean[None] * (mean @ mean > 1), old.axes]))
     along = residuals @ known.T
@@ -141,7 +171,10 @@ def fit(old: Component, points: Array, weights: Array, effective: float | None =
 def _fit_mean(old: Array, points: Array, weights: Array, effective: float) -> Array:
     """Move along the old mean and in columns that clearly moved; shrink the rest (James–Stein)."""
     move = weights @ points - old
-    noise = (weights @ (points - old - move) ** 2) / max(effective - 1, 1)
+    variances = weights @ (points - old - move) ** 2
+    # A few points may agree by chance, so their spread is pooled with that of the true noise.
+    noise = (effective * variances + 20) / (effective + 19) / effective
+    noise = np.where(variances < 0.02, variances / effective, noise)
     unit = old / np.linalg.norm(old) if old @ old > 1 else np.zeros_like(old)
     outward = (move @ unit) * unit
     move = move - outward
@@ -151,6 +184,11 @@ def _fit_mean(old: Array, points: Array, weights: Array, effective: float) -> Ar
     return (
         old + outward + np.where(clear, move, move * (1 - expected / max(rest, expected, 1e-300)))
     )
+
+
+def _is_orthonormal(axes: Array) -> bool:
+    """False for axes that have lost the columns since found to be data bits."""
+    return np.allclose(axes @ axes.T, np.eye(len(axes)), 0, 1e-12)
 
 
 def _orthonormal(vectors: Array) -> Array:

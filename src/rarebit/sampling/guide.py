@@ -31,6 +31,10 @@ class Guide:
         search = self.search
         return [search.doubt] if search and search.doubt and not search.common else []
 
+    @property
+    def missed_share(self) -> float:
+        return self.search.missed_share if self.search else 0.0
+
     def found_boundaries(self) -> Boundaries | None:
         """The tangent planes of the regions that a search found."""
         if not (self.search and self.search.cover):

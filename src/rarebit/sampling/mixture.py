@@ -13,12 +13,17 @@ from rarebit.stored import Stored
 
 @dataclass(frozen=True)
 class Component(Stored):
-    """Standard deviation `stds[r]` along the orthonormal `axes[r]`, and `bulk` across them."""
+    """Standard deviation `stds[r]` along the orthonormal `axes[r]`, and `bulk` across them.
+
+    Where `leaning` is not zero, a column's sign is then redrawn to have that mean. The Gaussian
+    must be symmetric in such a column: no mean, and no part in any axis.
+    """
 
     mean: Array
     axes: Array
     stds: Array
     bulk: float = 1.0
+    leaning: Array | None = None
 
 
 def spherical(mean: Array, std: float = 1.0) -> Component:
@@ -41,6 +46,13 @@ class Mixture(Proposal):
             np.repeat(np.arange(len(parts)), [len(c.stds) for c in parts]),
         )
 
+    @cached_property
+    def _leanings(self) -> tuple[Array, Array]:
+        """The columns that any component leans in, and each component's leaning in those."""
+        every = np.array([0 * c.mean if c.leaning is None else c.leaning for c in self.components])
+        columns = np.flatnonzero(every.any(axis=0))
+        return columns, every[:, columns]
+
     def _blocks(self, count: int) -> list[slice]:
         """Row ranges whose products with all means and axes stay small."""
         rows = max(1, 2**18 // (len(self.components) + len(self._stacked[2])))
@@ -54,6 +66,11 @@ class Mixture(Proposal):
         for rows in self._blocks(count):
             stretch = (chosen[rows, None] == owners) * (stds - bulks[owners])
             z[rows] += ((noise[rows] @ axes.T) * stretch) @ axes
+        columns, leanings = self._leanings
+        if len(columns):
+            lean, drawn = leanings[chosen], z[:, columns]
+            redrawn = np.copysign(drawn, lean - rng.uniform(-1, 1, lean.shape))
+            z[:, columns] = np.where(lean != 0, redrawn, drawn)
         return z
 
     def log_parts(self, z: Array) -> Array:
@@ -68,7 +85,12 @@ class Mixture(Proposal):
             distance[:, owning] += np.add.reduceat(extra, firsts, axis=1)
         log_volume = z.shape[1] * np.log(bulks)
         log_volume += np.bincount(owners, np.log(stds / bulks[owners]), len(means))
-        return (power - distance) / 2 + (np.log(self.shares) - log_volume)
+        parts = (power - distance) / 2 + (np.log(self.shares) - log_volume)
+        columns, leanings = self._leanings
+        if len(columns):
+            positive = (z[:, columns] > 0).astype(float)
+            parts += positive @ np.log1p(leanings).T + (1 - positive) @ np.log1p(-leanings).T
+        return parts
 
     def log_weight(self, link: GaussianLink | None, z: Array) -> Array:
         return -np.concatenate([log_sum_exp(self.log_parts(z[r])) for r in self._blocks(len(z))])

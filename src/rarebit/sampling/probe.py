@@ -7,7 +7,8 @@ from rarebit.links.base import GaussianLink
 
 _LADDER = 1.3 ** np.arange(1, 18)  # up to 86 standard deviations
 _USEFUL_HIT_RATE = 0.04
-_BLOCK_VALUES = 2**20
+_BLOCK_VALUES = 2**18
+_SIGN_TRIALS = 6
 
 
 class OutOfCalls(Exception):
@@ -17,6 +18,22 @@ class OutOfCalls(Exception):
 class Probe:
     def __init__(self, link: GaussianLink, allowance: int) -> None:
         self.link, self.allowance, self.calls = link, allowance, 0
+        self._sign_trials = 0
+        self._read_as_sign, self._read_in_size = np.zeros((2, link.width), bool)
+
+    @property
+    def sign_columns(self) -> Array:
+        """Columns that so far have acted through their sign alone, as data bits do."""
+        return self._read_as_sign & ~self._read_in_size
+
+    @property
+    def may_read_signs(self) -> bool:
+        return bool(self.sign_columns.any()) or self._sign_trials < _SIGN_TRIALS
+
+    def record_columns(self, regions: int, as_sign: Array, in_size: Array) -> None:
+        self._sign_trials += regions
+        self._read_as_sign[as_sign] = True
+        self._read_in_size[in_size] = True
 
     @property
     def width(self) -> int:

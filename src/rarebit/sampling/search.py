@@ -6,24 +6,28 @@ proposal does not yet cover is added, and the proposal is refitted. It is truste
 round that found nothing new.
 """
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
-from rarebit.arrays import Array, Rng, log_sum_exp, normalised
+from rarebit.arrays import Array, Rng, log_sum_exp
 from rarebit.inference.verdicts import Audit
 from rarebit.links.base import GaussianLink
-from rarebit.sampling.descent import descend
-from rarebit.sampling.fitting import Cover, Errors, fit, refit, sample_errors
-from rarebit.sampling.mixture import Component, spherical
+from rarebit.sampling.fitting import Cover, Errors, refit, sample_errors
+from rarebit.sampling.mixture import Component
 from rarebit.sampling.probe import OutOfCalls, Probe, scattered_errors, useful_scale
+from rarebit.sampling.regions import Regions
 from rarebit.sampling.subset import climb
 
 ROUND_SIZES = (1, 1, 2, 4, 8, 16, 32, 32)
 _THOROUGH_ROUNDS = 5
+_PLAIN_TRIALS = 300
 _COMMON_ERRORS = 0.03
+_ENOUGH_ERRORS = 40
 _LOG_UNCOVERED = np.log(300)  # a value this many times the answer marks a point as uncovered
+_LOG_THINLY_COVERED = np.log(15)
+_UNFINISHED = "the search was still finding new error regions when it had to stop"
 _NEW_SHARE = 0.01
 _MAX_COMPONENTS = 1200
 
@@ -31,30 +35,31 @@ _MAX_COMPONENTS = 1200
 @dataclass
 class Search:
     """The state of a search, and after `run` its outcome. With no `cover`, plain Monte Carlo is
-    the best there is: errors are `common`, or none were found."""
+    the best there is: errors are `common`, or none were found.
+
+    `missed_share` is the part of the answer that the last round was the first to cover.
+    """
 
     probe: Probe
     rng: Rng
+    regions: Regions
     cover: Cover | None = None
     errors: Errors | None = None
     common: bool = False
     scale: float | None = None
     doubt: str = "the budget ended before the search for error regions could be checked"
-    centres: list[Array] = field(default_factory=list)
+    missed_share: float = 0.0
     rounds: int = 0
 
     @classmethod
     def run(cls, link: GaussianLink, rng: Rng, allowance: int) -> "Search":
-        search = cls(Probe(link, allowance), rng)
-        try:
-            plain = rng.standard_normal((min(300, allowance), link.width))
-            search.common = (search.probe.metric(plain) > 0).sum() >= max(
-                _COMMON_ERRORS * len(plain), 5
-            )
+        probe = Probe(link, allowance)
+        search = cls(probe, rng, Regions(probe))
+        with suppress(OutOfCalls):
+            plain = rng.standard_normal((min(_PLAIN_TRIALS, allowance), link.width))
+            search.common = (probe.metric(plain) > 0).sum() >= max(_COMMON_ERRORS * len(plain), 5)
             if not search.common:
                 search._run_rounds()
-        except OutOfCalls:
-            pass
         return search
 
     def _run_rounds(self) -> None:
@@ -67,7 +72,8 @@ class Search:
             self._round(size)
             self.rounds += 1
             cost_per_size = (self.probe.calls - before) / size
-            if self.rounds >= _THOROUGH_ROUNDS and not (self.cover and self.doubt):
+            unfinished = self.cover and (self.doubt or self.missed_share > _NEW_SHARE / 10)
+            if self.rounds >= _THOROUGH_ROUNDS and not unfinished:
                 return
 
     @property
@@ -76,7 +82,7 @@ class Search:
 
     def audit(self) -> Audit | None:
         """How well the proposal covers the last errors drawn, which another one may have drawn."""
-        if not (self.cover and self.errors and len(self.errors.points)):
+        if not self.errors:
             return None
         return Audit.of(self.errors.log_masses, self._log_values(self.errors))
 
@@ -84,123 +90,88 @@ class Search:
         assert self.cover
         return errors.log_scores + self.cover.mixture.log_weight(None, errors.points)
 
-    def _uncovered(self, points: Array) -> Array:
-        if self.cover is None:
-            return np.ones(len(points), bool)
-        return self.cover.mixture.log_weight(None, points) > self.log_answer + _LOG_UNCOVERED
-
-    def _round(self, size: int) -> None:
-        probe, rng = self.probe, self.rng
-        if self.scale is None:
-            self.scale = useful_scale(probe, rng, 64 * size)[0]
-        known = len(self.centres)
-        typical = np.zeros((0, probe.width))
-        if self.scale:
-            typical = self._descend_from(scattered_errors(probe, rng, 400 * size, self.scale), size)
-        # Deeper than this, subset simulation would cost more than it could tell.
-        depth = max(self.log_answer - 9, -60.0) if self.centres else -250.0
-        climbed, log_climbed = climb(probe, rng, 96 * size, depth)
-        strays = rng.permutation(climbed[self._uncovered(climbed)])
-        typical = np.vstack([typical, self._descend_from(strays[: 4 * size], size)])
-
-        centres = np.array(self.centres[known:]).reshape(typical.shape)
-        log_reach = special.log_ndtr(-np.linalg.norm(centres, axis=1))
-        matter = log_reach > max(self.log_answer - 12, log_reach.max(initial=-np.inf) - 30)
-        new = [spherical(centre) for centre in centres[self._uncovered(typical) & matter]]
-        if new or len(strays):
-            self.doubt = "the search was still finding new error regions when it had to stop"
-            new += self._broad_components(climbed, centres)
-        found_new = self._refine(new, size)
-        if self.errors is None:
-            return
-        if found_new:
-            self.doubt = "the search was still finding new error regions when it had to stop"
-        elif log_climbed > self.log_answer + 5.5 or (
-            log_climbed > self.log_answer - 2 and self._uncovered(climbed).mean() > 0.5
-        ):
-            self.doubt = "subset simulation found errors that the proposal does not cover"
-        else:
-            self.doubt = ""
-
-    def _descend_from(self, starts: Array, size: int) -> Array:
-        """Descend from the starts that no known region explains. Returns their typical errors."""
-        width, typical = self.probe.width, [np.zeros((0, self.probe.width))]
-        limit, batch = self.probe.calls + size * (900 + 10 * width), 2 * size
-        while self.probe.calls < limit:
-            starts = starts[~self._explained(starts)]
-            if not len(starts):
-                break
-            centres, near = descend(self.probe, self.rng, starts[: min(batch, 16)])
-            self.centres.extend(centres)
-            typical.append(near)
-            starts = starts[len(centres) :]
-        return np.vstack(typical)
-
-    def _explained(self, points: Array) -> Array:
-        """Whether each point lies beyond the tangent plane of a known region. A region much
-        smaller than its half-space explains nothing, since another may hide behind it."""
-        centres = np.array(self.centres).reshape(-1, self.probe.width)
-        distances = np.linalg.norm(centres, axis=1)
-        ceiling = self.log_answer + 4 if self.errors else np.inf
-        flat = (special.log_ndtr(-distances) < ceiling) & (distances > 1)
-        return (points @ centres[flat].T > 0.98 * distances[flat] ** 2).any(axis=1)
-
-    def _broad_components(self, climbed: Array, centres: Array) -> list[Component]:
-        """Candidates for regions that no single centre describes: shells, rings and slivers."""
-        width = self.probe.width
-        origin, broad = np.zeros(width), []
-        if len(climbed) >= 8:
-            weights = np.full(len(climbed), 1 / len(climbed))
-            broad.append(fit(spherical(origin), climbed, weights, len(climbed) / 2))
-            broad.append(spherical(origin, max(float(np.sqrt((climbed**2).mean())), 1e-4)))
-        every = np.array(self.centres).reshape(-1, width)
-        if len(centres) and len(every) > 1:
-            powers = (every**2).sum(axis=1)
-            nearest = every[powers < 1.5 * powers.min() + 1][-4 * width :]
-            _, sizes, axes = np.linalg.svd(nearest, full_matrices=False)
-            axes = axes[sizes > 0.03 * sizes[0]]
-            power = float((nearest**2).sum(axis=1).mean()) + 2
-            if 1 < len(axes) < min(len(nearest), width) and power > len(axes):
-                stds = np.full(len(axes), np.sqrt(power / len(axes)))
-                broad.append(Component(origin, axes, stds))
-            elif power > width:
-                broad.append(spherical(origin, np.sqrt(power / width)))
-        return broad
-
-    def _refine(self, new: list[Component], size: int) -> bool:
-        """Refit with the `new` components, and adopt the result if it is clearly better. Keeping
-        the proposal otherwise keeps its shards valid. Returns whether a region had been missed."""
-        old, probe, rng = self.cover, self.probe, self.rng
-        if old and self.errors and not new and self._log_moment(self.errors) < np.log(3):
-            return False
-        components = [*(old.components if old else []), *new][:_MAX_COMPONENTS]
-        if not components:
-            return False
-        shares = np.full(len(components), 1 / len(components))
-        if old:
-            shares = (shares + np.pad(old.shares, (0, len(components) - len(old.shares)))) / 2
-        trial = Cover(components, shares, self.scale or 2.0)
-        count = max(size * min(250 + 3 * probe.width, 800), 40 * len(components))
-        count = min(count, 2**23 // probe.width)
-        for exploring in (0.3, 0.1, 0.0):
-            trial = refit(trial, sample_errors(probe, rng, trial.mixture, count), exploring)
-        errors = sample_errors(probe, rng, trial.mixture, count)
-        if not len(errors.points):
-            return False
-        if old is None:
-            self.cover, self.errors = trial, errors
-            return True
-        log_ratios = self._log_values(errors) - errors.log_total
-        log_moment = (
-            float(log_sum_exp(2 * errors.log_masses) + np.log(count)) - 2 * errors.log_total
-        )
-        missed = normalised(errors.log_masses)[log_ratios > _LOG_UNCOVERED + log_moment].sum()
-        if missed > 1e-4 or log_moment < self._log_moment(errors) - 0.3:
-            self.cover = trial
-        self.errors = errors
-        return bool(missed > _NEW_SHARE)
-
     def _log_moment(self, errors: Errors) -> float:
         """ln(1 + relative variance) of the present proposal."""
         moment = log_sum_exp(errors.log_masses + self._log_values(errors))
         return float(moment) - 2 * errors.log_total
+
+    def _uncovered(self, points: Array, log_ratio: float) -> Array:
+        if self.cover is None:
+            return np.ones(len(points), bool)
+        return self.cover.mixture.log_weight(None, points) > self.log_answer + log_ratio
+
+    def _round(self, size: int) -> None:
+        probe, rng, regions = self.probe, self.rng, self.regions
+        self.scale = self.scale or useful_scale(probe, rng, 64 * size)[0]
+        if self.scale:
+            starts = scattered_errors(probe, rng, 400 * size, self.scale)
+            regions.explore(rng, starts, size, self.log_answer)
+        # Deeper than this, subset simulation would cost more than it could tell.
+        depth = max(self.log_answer - 9, -60.0) if regions else -250.0
+        climbed, log_climbed = climb(probe, rng, 96 * size, depth)
+        strays = rng.permutation(climbed[self._uncovered(climbed, _LOG_UNCOVERED)])
+        regions.explore(rng, strays[: 4 * size], size, self.log_answer)
+
+        thin = self._uncovered(regions.found.typical, _LOG_THINLY_COVERED)
+        new = regions.components(thin, self.log_answer)
+        if new or len(strays):
+            self.doubt = _UNFINISHED
+            new += regions.broad_components(climbed)
+        self.missed_share = self._refine(new, size)
+        if self.errors is None:
+            return
+        # The count of levels makes its estimate rough, so only a gross excess is a disagreement.
+        uncovered = self._uncovered(climbed, _LOG_UNCOVERED).sum() > len(climbed) / 2
+        if self.missed_share > _NEW_SHARE:
+            self.doubt = _UNFINISHED
+        elif log_climbed > self.log_answer + (-2 if uncovered else 5.5):
+            self.doubt = "subset simulation found errors that the proposal does not cover"
+        elif self.errors.effective < _ENOUGH_ERRORS:
+            self.doubt = "the search could not fit a proposal well enough to check it"
+        else:
+            self.doubt = ""
+
+    def _refine(self, new: list[Component], size: int) -> float:
+        """Refit with the `new` components, and adopt the result if it is clearly better; keeping
+        the proposal keeps its shards valid. Returns the share of the answer that it had missed."""
+        old, probe, rng = self.cover, self.probe, self.rng
+        if self.errors and not new and not self.doubt and self._log_moment(self.errors) < np.log(3):
+            return 0.0
+        components = [*(old.components if old else []), *new][:_MAX_COMPONENTS]
+        if not components:
+            return 0.0
+        shares = np.full(len(components), 1 / len(components))
+        if old:
+            shares = (shares + np.pad(old.shares, (0, len(components) - len(old.shares)))) / 2
+        trial = Cover(components, shares, self.scale or 2.0)
+        each = min(30 * size, 150)
+        count = max(size * min(250 + 3 * probe.width, 800), each * len(components))
+        count = min(count, 2**22 // probe.width)
+        for exploring in (0.3, 0.1, 0.0):
+            errors = sample_errors(probe, rng, trial.mixture, count)
+            trial = refit(trial, errors, exploring, probe.sign_columns)
+        errors = sample_errors(probe, rng, trial.mixture, count)
+        if not len(errors.points):
+            return 0.0
+        if old is None:
+            self.cover, self.errors = trial, errors
+            return 1.0
+        assert self.errors
+        log_moment = np.log(count / errors.effective)
+        missed = _share_uncovered(old, errors, errors.log_total, log_moment)
+        lost = _share_uncovered(trial, self.errors, errors.log_total, log_moment)
+        if lost > max(missed, _NEW_SHARE):
+            return min(missed, 1.0)  # the refit dropped more than it gained
+        # On few errors the old proposal's variance is too uncertain to prefer it.
+        unsure = errors.effective < _ENOUGH_ERRORS
+        if missed > 1e-4 or unsure or log_moment < self._log_moment(errors) - 0.15:
+            self.cover = trial
+        self.errors = errors
+        return min(missed, 1.0)
+
+
+def _share_uncovered(cover: Cover, errors: Errors, log_answer: float, log_moment: float) -> float:
+    """The part of the answer, among `errors`, that `cover` would give outlying weights."""
+    log_values = errors.log_scores + cover.mixture.log_weight(None, errors.points)
+    uncovered = log_values > log_answer + _LOG_UNCOVERED + log_moment
+    return float(np.exp(min(log_sum_exp(errors.log_masses[uncovered]) - log_answer, 50)))
