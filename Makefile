@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all test lint calibrate bench bench-scaling clean
+.PHONY: all test lint calibrate bench clean
 
 all: $(READY)
 	@$(BIN)/snakemake --cores $(CORES)
@@ -21,12 +21,9 @@ calibrate: $(READY)
 	$(BIN)/python benchmarks/calibration.py
 
 bench: $(READY)
-	$(BIN)/python -m pip install --quiet -c requirements.txt -r benchmarks/peers.txt --target build/peers --upgrade
-	$(BIN)/python benchmarks/speed.py
+	-$(BIN)/python -m pip install --quiet --no-deps --upgrade --target build/peers -r benchmarks/peers.txt
+	PYTHONPATH=build/peers $(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/pipeline.py
-
-bench-scaling: $(READY)
-	$(BIN)/python benchmarks/pipeline.py points memory
 
 clean:
 	find results reports -mindepth 1 ! -name .gitkeep -delete

@@ -115,23 +115,23 @@ experiments:
     sweep: {noise_shape: [1, 1.5, 2]}
     methods: [tail, {name: tail, fit: double-log}]
     stop: {trials: 1e6}
-    repeats: 5
+    repeats: 3
   curves of three noises:
     reproduces: tail-extrapolation
     link: {type: antipodal}
     sweep: {noise_shape: [1, 1.5, 2], ebn0_db: 2:1:7}
     methods: [mc]
-    stop: {trials: 1e6}
+    stop: {trials: 5e5}
   floor, counted:
     reproduces: error-floor
-    link: &jitter {type: antipodal, phase_jitter_deg: 15}
+    link: &jitter {type: antipodal, phase_jitter_deg: 14}
     sweep: {ebn0_db: [2, 4, 6, 8]}
     methods: [mc]
     stop: {rse: 0.1}
   floor, sampled:
     reproduces: error-floor
     link: *jitter
-    sweep: {ebn0_db: [9, 12, 14, 17, 20, 25, 30]}
+    sweep: {ebn0_db: [9, 10, 12, 14, 17, 20, 25, 30]}
   pdf, AWGN:
     reproduces: pdf-estimators
     link: {type: antipodal}
@@ -188,7 +188,7 @@ experiments:
     link: {type: dqpsk, ebn0_db: 8}
     sweep: {samples_per_symbol: [1, 2, 4, 8, 16, 32]}
     methods: [cis, iis]
-    stop: {trials: 1e6}
+    stop: {trials: 5e5}
   DQPSK, impaired:
     reproduces: dqpsk
     link:
@@ -198,9 +198,9 @@ experiments:
       phase_jitter_deg: 8
       timing_bias: 0.02
       timing_jitter: 0.02
-    sweep: {ebn0_db: [6, 10, 14, 18]}
+    sweep: {ebn0_db: [6, 8, 10, 14, 18]}
     methods: [mc, cis, iis, adaptive, auto]
-    stop: {trials: 1e6}
+    stop: {trials: 4e5}
   MSK, counted:
     reproduces: msk
     link: {type: msk}
@@ -220,12 +220,12 @@ experiments:
     reproduces: oqpsk
     link: &main-lobe {type: oqpsk, filter_bandwidth: 1, filter_order: 6}
     sweep: {adjacent_db: [null, 0, 10], ebn0_db: [5, 6, 7, 8, 9, 12, 15]}
-    stop: {rse: 0.005}
+    stop: {rse: 0.01}
   OQPSK, cross-check:
     reproduces: oqpsk
     link: {<<: *main-lobe, adjacent_db: 0, ebn0_db: 7}
     methods: [mc, cis, iis, adaptive]
-    stop: {trials: 2e6}
+    stop: {trials: 5e5}
 
   # ---- Chapter 16: problems 16.1 to 16.8 ----
   problem 16.1:

@@ -143,6 +143,12 @@ BLACK_BOXES = [
         3,
         0.5 * (1 - (1e6 / (1 + 1e6)) ** 0.5),
     ),
+    black_box(
+        "deep fade beside a half-space",
+        lambda z: np.maximum(z[:, 2] - 1e5**0.5 * np.hypot(z[:, 0], z[:, 1]), z[:, 3] - 4.5),
+        4,
+        either(0.5 * (1 - (1e5 / (1 + 1e5)) ** 0.5), Q(4.5)),
+    ),
     black_box("half-space at 1e-3", lambda z: z[:, 0] - 3.09, 2, Q(3.09)),
 ]
 
@@ -240,6 +246,14 @@ BAD_PROPOSALS = [
         {"type": "ellipsoid"},
         method={"name": "gaussian", "std": 0.15},
         stop={"trials": 20_000},
+    ),
+    Problem(
+        "nonstationary bias 0.9",
+        {**CODE, "generators": [23, 35], **OPTICAL},
+        7.29e-8,
+        {"name": "nonstationary", "bias": 0.9},
+        {"trials": 50_000},
+        0.003,
     ),
     Problem(
         "stationary bias 0.3",

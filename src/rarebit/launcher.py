@@ -30,6 +30,8 @@ def run_workflow(study: Path | None, out: Path, cores: str, slurm: bool, options
 
     os.environ[STUDY_VARIABLE] = str(study.absolute())
     arguments = ["--snakefile", str(workflow_folder() / "Snakefile"), "--directory", str(out)]
+    # By name, Snakemake would take any folder called "default" for the profile.
+    arguments += ["--workflow-profile", str(workflow_folder() / "profiles/default/config.yaml")]
     if slurm:
         arguments += ["--profile", str(workflow_folder() / "profiles" / "slurm")]
     started = time.time()

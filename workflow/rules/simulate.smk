@@ -5,7 +5,7 @@
 rule compile:
     """Fill the decoder's cache once, instead of in every job."""
     output:
-        touch("results/work/compiled.done"),
+        "results/work/compiled.done",
     log:
         "results/logs/compile.log",
     threads: 1
@@ -13,7 +13,7 @@ rule compile:
         mem_mb=1000,
         runtime=15,
     shell:
-        "{PYTHON:q} -Pu -m rarebit.step compile 2>&1 | tee {log:q}"
+        "{PYTHON:q} -Pu -m rarebit.step compile 2>&1 | tee {log:q} && touch {output:q}"
 
 
 rule simulate:
@@ -21,7 +21,7 @@ rule simulate:
     input:
         PIPELINE.waits_for,
     output:
-        touch("results/work/simulate/{job}.done"),
+        "results/work/simulate/{job}.done",
     log:
         "results/logs/simulate/{job}.log",
     threads: 1
@@ -29,26 +29,26 @@ rule simulate:
         mem_mb=lambda wildcards, attempt: 1000 * attempt,
         runtime=PIPELINE.minutes,
     shell:
-        "{PYTHON:q} -P -m rarebit.step job {wildcards.job} 2>&1 | tee {log:q}"
+        "{PYTHON:q} -P -m rarebit.step job {wildcards.job} 2>&1 | tee {log:q} && touch {output:q}"
 
 
 # A large task takes three steps: its pilot, slices side by side, and a check that it met its target.
 use rule simulate as pilot with:
     output:
-        touch("results/work/pilot/{job}.done"),
+        "results/work/pilot/{job}.done",
     log:
         "results/logs/pilot/{job}.log",
 
 
 use rule simulate as simulate_slice with:
     output:
-        touch("results/work/simulate_slice/{job}.done"),
+        "results/work/simulate_slice/{job}.done",
     log:
         "results/logs/simulate_slice/{job}.log",
 
 
 use rule simulate as finish with:
     output:
-        touch("results/work/finish/{job}.done"),
+        "results/work/finish/{job}.done",
     log:
         "results/logs/finish/{job}.log",

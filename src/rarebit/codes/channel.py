@@ -51,6 +51,8 @@ class DiscreteChannel:
         if self.hamming_metric or self.bhattacharyya == 0:
             return 0.5, 0.5
         one = math.sqrt(p0 * (1 - p1)) / self.bhattacharyya
+        if min(self.spoil) > 0:  # the rarer outcome may still hold most of the answer
+            one = min(max(one, 0.1), 0.9)
         return one, 1 - one
 
     def integer_metrics(self, limit: int) -> Array:

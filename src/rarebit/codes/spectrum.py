@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from rarebit.arrays import Array
+from rarebit.codes.channel import Channel, GaussianChannel
 from rarebit.codes.trellis import Trellis
 
 
@@ -114,8 +115,20 @@ def transfer_function(code: Trellis, d: float, max_steps: int = 1500) -> Transfe
     return None
 
 
-def walk_parameter(code: Trellis, bhattacharyya: float) -> float | None:
-    """D for a random walk over the events; None if it would not return, below the cutoff rate."""
-    # Any D gives an unbiased walk; this floor keeps D^distance from underflowing.
-    d = max(bhattacharyya, 10 ** (-200 / (code.free_distance + code.outputs)))
-    return d if transfer_function(code, d) else None
+def walk_parameter(code: Trellis, channel: Channel) -> float | None:
+    """D for a random walk over the events; None if it would not return, below the cutoff rate.
+
+    Any D gives an unbiased walk, and the channel's Bhattacharyya parameter is nearly always best.
+    But where bits flip, events just past the free distance can be as likely as the nearest ones,
+    however clean the channel. A floor on D keeps the walk visiting them.
+    """
+    underflowing = 10 ** (-200 / (code.free_distance + code.outputs))
+    d = max(channel.bhattacharyya, underflowing)
+    if transfer_function(code, d) is None:
+        return None
+    if isinstance(channel, GaussianChannel) or channel.erases:
+        return d
+    floor = 0.1
+    while floor > d and transfer_function(code, 2.5 * floor) is None:
+        floor /= 1.5
+    return max(d, floor)

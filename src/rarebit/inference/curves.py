@@ -13,6 +13,7 @@ from rarebit.inference.tail_model import SIGNIFICANCE, decades_beyond
 MIN_POINTS = 3
 _ASSUMED_RSE = 0.1  # of a point with no error count: the customary 100 errors
 _MODEL_RSE = 0.02  # no real curve is exactly a Q-function
+_EXPONENT_SPREAD = 0.1
 _WATERFALL_BER = 0.05
 _MAX_DECADES_WIDE = 4
 
@@ -49,7 +50,8 @@ class _Fit:
     chi_square: float
 
     @classmethod
-    def of(cls, points: Curve, extra: str = "") -> "_Fit":
+    def of(cls, points: Curve, extra: str = "", prior: float = 0.0) -> "_Fit":
+        """With a `prior`, the exponent is expected within about that much of 1."""
         last = math.log(points.ber[-1])
         start = [0.0, 2 * math.log(max(-special.ndtri(min(points.ber[-1], 0.4)), 0.1))]
         start += {"": [], "exponent": [1.0], "floor": [last - 1]}[extra]
@@ -57,7 +59,8 @@ class _Fit:
 
         def residuals(theta: Array) -> Array:
             model = _log_ber(theta, extra, points.x_db - points.x_db[-1])
-            return (model - np.log(points.ber)) / points.spread
+            misfit = (model - np.log(points.ber)) / points.spread
+            return np.append(misfit, (theta[2] - 1) / prior) if prior else misfit
 
         best = optimize.least_squares(residuals, start, bounds=([-50, -20, *low], [50, 10, *high]))
         return cls(points, extra, best.x, np.linalg.pinv(best.jac.T @ best.jac), 2 * best.cost)
@@ -93,7 +96,7 @@ def _log_ber(theta: Array, extra: str, offset_db: Array) -> Array:
 class CurveFit:
     curve: Curve
     fit: _Fit
-    rival: _Fit | None
+    rival: _Fit
     doubts: tuple[str, ...]
 
     @property
@@ -105,9 +108,9 @@ class CurveFit:
         return float(self.curve.ber[self.curve.ber > 0].min())
 
     def at(self, x_db: float) -> Finding:
-        """The interval also spans the fit with a free exponent, to cover some doubt of the model."""
+        """The interval also spans a fit with a looser exponent, for doubt about the model."""
         ends: list[float] = []
-        for fit in filter(None, (self.rival, self.fit)):
+        for fit in (self.rival, self.fit):
             centre, spread = float(fit.log_ber(np.array([x_db]))[0]), fit.spread_at(x_db)
             ends += [centre - Z_95 * spread, centre + Z_95 * spread]
         estimate, low, high = (math.exp(min(x, 0)) for x in (centre, min(ends), max(ends)))
@@ -134,7 +137,7 @@ def fit_curve(curve: Curve) -> CurveFit:
     fit = _Fit.of(points)
     while not fit.is_good and len(fit.points) > max(MIN_POINTS + 1, len(points) // 2):
         fit = _Fit.of(fit.points[1:])
-    rival = _Fit.of(fit.points, "exponent") if len(fit.points) >= MIN_POINTS else None
+    rival = _Fit.of(fit.points, "exponent", _EXPONENT_SPREAD)
     doubts = []
     if points.ber[-1] > points.ber.max() / 3:
         doubts.append("poor fit: the curve hardly falls, as on an error floor")
@@ -142,7 +145,7 @@ def fit_curve(curve: Curve) -> CurveFit:
         doubts.append("the curve is bending into an error floor, so the true rate is likely higher")
     elif not fit.is_good:
         doubts.append("poor fit: the points do not follow a Q-function")
-    elif rival and fit.chi_square - rival.chi_square > 12:
+    elif fit.chi_square - _Fit.of(fit.points, "exponent").chi_square > 12:
         doubts.append("poor fit: the curve steepens at another pace than a Q-function")
     elif not -9 < fit.theta[0] < 14 or np.exp(fit.theta[1]) < 1:
         doubts.append("poor fit: no plausible Q-function passes through the points")

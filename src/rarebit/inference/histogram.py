@@ -68,7 +68,7 @@ class Histogram:
         return float(np.interp(-self.total / 2, -self.above, self.edges))
 
     def count_above(self, threshold: float) -> int:
-        return int(self.above[min(np.searchsorted(self.edges, threshold), len(self.counts))])
+        return int(self.above[min(int(np.searchsorted(self.edges, threshold)), len(self.counts))])
 
     def last_edge_with(self, count: float) -> int:
         """The index of the highest edge with at least `count` samples above it."""

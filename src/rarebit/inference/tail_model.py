@@ -46,9 +46,11 @@ def fits_tail(histogram: Histogram, survival: Survival, fraction: float, fitted:
     observed = -np.diff(histogram.above[indices], append=0)
     expected = -np.diff(histogram.total * survival(histogram.edges[indices]), append=0)
     deviance = (deviance_residuals(observed, expected) ** 2).sum()
-    largest = histogram.edges[[histogram.last_edge_with(1)]]
-    outlier = histogram.total * survival(largest)[0] < SIGNIFICANCE / 4
-    return special.chdtrc(max(len(indices) - fitted, 1), deviance) > SIGNIFICANCE and not outlier
+    top = histogram.last_edge_with(1)
+    from_largest, beyond_largest = histogram.total * survival(histogram.edges[top : top + 2])
+    outlier, clipped = from_largest < SIGNIFICANCE / 4, beyond_largest > -math.log(SIGNIFICANCE / 4)
+    fits = special.chdtrc(max(len(indices) - fitted, 1), deviance) > SIGNIFICANCE
+    return fits and not outlier and not clipped
 
 
 def bootstrapped(

@@ -35,7 +35,7 @@ class _Amplitude(GrayLink):
     def score(self, z: Array) -> Array:
         conditions = z[:, self.axes :]
         scale = self.sigma / self.gain(conditions)
-        scores = np.zeros(len(z), np.float32 if self.bits == 1 else np.float64)
+        scores: Array = np.zeros(len(z), np.float32 if self.bits == 1 else np.float64)
         for axis, sent in enumerate(self._sent(conditions)):
             offset = scale * z[:, axis]
             moved = np.flatnonzero(np.abs(offset) > 0.5)
@@ -63,10 +63,8 @@ class _Amplitude(GrayLink):
         steps = index[1:] - index[:, None]
         by_step = np.bincount(steps[steps > 0] - 1, added[steps > 0])
         snr = ((index[:-1] + 0.5) / self.sigma) ** 2 / 2
-        if self.fades:
-            crossing = 0.5 / ((1 + snr) * (1 + np.sqrt(snr / (1 + snr))))
-        else:
-            crossing = special.ndtr(-np.sqrt(2 * snr))
+        faded = 0.5 / ((1 + snr) * (1 + np.sqrt(snr / (1 + snr))))
+        crossing = faded if self.fades else special.ndtr(-np.sqrt(2 * snr))
         return Reference(float(2 * self.axes * (by_step @ crossing) / (self.levels * self.bits)))
 
 

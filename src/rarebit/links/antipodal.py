@@ -10,7 +10,7 @@ from scipy import special
 from rarebit.arrays import Array
 from rarebit.links.base import Boundaries, Decibels, GaussianLink, Reference, linear, signs
 
-_QUADRATURE_POINTS = 256
+_PHASES = 256
 
 
 class Antipodal(GaussianLink):
@@ -85,26 +85,34 @@ class Antipodal(GaussianLink):
             distances = -np.sign(margin) * special.ndtri(tail)
         return Boundaries(np.ones((1, 1)), distances[:, None])
 
-    def reference(self) -> Reference:
+    def reference(self) -> Reference | None:
+        """None where the quadrature does not converge, or would have three levels."""
+        patterns = np.array(list(itertools.product((1, -1), repeat=len(self.echoes))))
+        levels = 1 + patterns @ np.array(self.echoes)
+        if self.interferer_db is None:
+            return self._over_jitter(levels)
+        if self.phase_jitter_deg:
+            return None
+        amplitude = linear(self.interferer_db) ** 0.5
+        coarse, fine = (
+            self._exceeds(
+                levels[:, None] + amplitude * np.cos(np.pi * (np.arange(n) + 0.5) / n)
+            ).mean()
+            for n in (_PHASES, 2 * _PHASES + 1)
+        )
+        return Reference(float(fine)) if abs(coarse - fine) <= 1e-6 * fine else None
+
+    def _over_jitter(self, levels: Array) -> Reference | None:
+        if not self.phase_jitter_deg:
+            return Reference(float(self._exceeds(levels).mean()))
         from scipy import integrate
 
-        patterns = np.array(list(itertools.product((1, -1), repeat=len(self.echoes))))
-        levels = (1 + patterns @ np.array(self.echoes))[:, None]
-        carrier = np.zeros(1)
-        if self.interferer_db is not None:
-            phases = np.pi * (np.arange(_QUADRATURE_POINTS) + 0.5) / _QUADRATURE_POINTS
-            carrier = linear(self.interferer_db) ** 0.5 * np.cos(phases)
-
-        def given_phase(theta: float) -> float:
-            return float(self._exceeds(np.cos(theta) * levels + carrier).mean())
-
-        if not self.phase_jitter_deg:
-            return Reference(given_phase(0.0))
         spread = np.radians(self.phase_jitter_deg)
         last = min(38.0, np.pi / 2 / spread + 9)
         nulls = np.arange(0.5, last * spread / np.pi) * np.pi / spread
-        value, _ = integrate.quad(
-            lambda u: given_phase(spread * u) * np.exp(-u * u / 2),
+        value, error, *_ = integrate.quad(
+            lambda u: self._exceeds(np.cos(spread * u) * levels).mean() * np.exp(-u * u / 2),
             0, last, points=[*nulls, *np.arange(1, last)], epsabs=0, epsrel=1e-8, limit=500,
+            full_output=True,
         )  # fmt: skip
-        return Reference(value * np.sqrt(2 / np.pi))
+        return Reference(float(value * np.sqrt(2 / np.pi))) if error <= 1e-6 * value else None

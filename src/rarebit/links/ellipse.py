@@ -116,4 +116,4 @@ class Scatter(BoundedLink):
             return (high - low) * np.exp(-u * u / 2)
 
         half, _ = integrate.quad(strip, 0, self.extent[0], epsabs=0, epsrel=1e-9, limit=200)
-        return Reference(half * np.sqrt(2 / np.pi))
+        return Reference(float(half * np.sqrt(2 / np.pi)))

@@ -55,7 +55,7 @@ class _Offset(Waveform):
         that channel's timing offset in samples."""
         size, (response, _) = self.samples_per_symbol, self.response
         carrier = np.exp(2j * np.pi * self.adjacent_spacing * np.arange(size) / size)
-        by_lag = np.convolve(response, (self.pulse * carrier)[::-1])
+        by_lag: Array = np.convolve(response, (self.pulse * carrier)[::-1])
         by_lag = np.pad(by_lag, (0, -len(by_lag) % size)).reshape(-1, size).T
         return np.hstack([by_lag, 1j * np.roll(by_lag, size // 2, axis=0)])
 

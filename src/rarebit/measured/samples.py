@@ -17,6 +17,8 @@ def read_samples(path: Path, column: str | None) -> tuple[Array, list[str]]:
     """The samples, and notes on what was left out."""
     table = open_table(path)
     candidates = [find_column(path, table, column, "--column")] if column else table.columns
+    if len(candidates) >= MIN_SAMPLES and len(rows := table.read(candidates)) == 1:
+        return _checked(path, rows[0])  # one long row, as MATLAB saves a row vector
     if len(candidates) == 2 and not candidates[0].headers and candidates[1].headers:
         counter = table.read(candidates[:1])[:, 0]  # pandas and R save an unnamed row number
         candidates = candidates[1:] if (np.diff(counter) == 1).all() else candidates
@@ -26,7 +28,10 @@ def read_samples(path: Path, column: str | None) -> tuple[Array, list[str]]:
         raise RarebitError(
             f"{path}: which column holds the samples? {choose(candidates, '--column')}"
         )
-    samples = table.read(candidates)[:, 0]
+    return _checked(path, table.read(candidates)[:, 0])
+
+
+def _checked(path: Path, samples: Array) -> tuple[Array, list[str]]:
     if np.isinf(samples).any():
         raise RarebitError(f"{path}: sample {np.isinf(samples).argmax() + 1:,} is infinite")
     empty = np.isnan(samples)

@@ -60,8 +60,10 @@ def find_column(path: Path, table: Table, wanted: str, option: str) -> Column:
 
 
 def choose(columns: Sequence[Column], option: str) -> str:
-    listed = ", ".join(f"{c.index + 1}" + (f" `{c.name}`" if c.headers else "") for c in columns)
-    return f"Give `{option}` the name or number of a column: {listed}"
+    listed = ", ".join(
+        f"{c.index + 1}" + (f" `{c.name}`" if c.headers else "") for c in columns[:12]
+    )
+    return f"Give `{option}` the name or number of a column: {listed}" + ", …" * (len(columns) > 12)
 
 
 def open_table(path: Path) -> Table:

@@ -50,7 +50,7 @@ class Auto(Method):
 
 
 def _walk(link: Convolutional) -> Walk | None:
-    d = walk_parameter(link.code, link.medium.bhattacharyya)
+    d = walk_parameter(link.code, link.medium)
     return None if d is None else Walk(d, Biasing())
 
 

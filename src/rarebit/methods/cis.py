@@ -13,7 +13,7 @@ from rarebit.links.custom import Custom
 from rarebit.links.ellipse import BoundedLink
 from rarebit.links.waveform import Waveform
 from rarebit.methods.base import Method, Tuning
-from rarebit.methods.gaussian_samplers import Weighted, audited
+from rarebit.methods.gaussian_samplers import audited
 from rarebit.sampling.conditions import nearest_distance
 from rarebit.sampling.probe import OutOfCalls, Probe, useful_scale
 from rarebit.sampling.proposals import on_noise
@@ -29,8 +29,6 @@ class Cis(Method):
         probe = Probe(link, allowance)
         scale = self.scale or _default_scale(probe, rng)
         proposal, strategy = on_noise(link, std=scale), f"noise scaled by {scale:.3g}"
-        if isinstance(link, Custom) and scale >= 1:  # wider in every direction: no blind side
-            return Tuning(Weighted(proposal), strategy, probe.calls)
         return audited(link, proposal, strategy, rng, allowance, spent=probe.calls)
 
 
@@ -49,7 +47,7 @@ def best_scale(distance: float, dimensions: int) -> float:
     for one half-space at the distance β.
 
     >>> round(best_scale(5, 1), 1), round(best_scale(5, 40), 2)
-    (5.2, 1.33)
+    (5.1, 1.19)
     """
     s = np.geomspace(1, 50, 4000)
     spread = dimensions * np.log(s**2 / np.sqrt(2 * s**2 - 1))

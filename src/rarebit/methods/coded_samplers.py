@@ -67,7 +67,7 @@ class Biasing(Stored):
     chance: float | None = None
     stationary: bool = False
 
-    def log_weights(self, link: Convolutional, rng: Rng, events: "Events", lead: int) -> Array:
+    def log_weights(self, link: Convolutional, rng: Rng, events: "Events") -> Array:
         from rarebit.codes.chain import build_chain
         from rarebit.codes.event_trials import run_event_trials
         from rarebit.kernels.random import new_state
@@ -78,7 +78,7 @@ class Biasing(Stored):
             biased = (self.chance, self.chance)
         chain = build_chain(link.code, medium, link.inputs)
         return run_event_trials(
-            chain, new_state(rng), rng, events, lead, np.array(biased), self.stationary
+            chain, new_state(rng), rng, events, guard_steps(link), np.array(biased), self.stationary
         )
 
 
@@ -95,7 +95,7 @@ class Walk(Sampler):
         tally = Tally()
         for count in _block_sizes(units):
             events, bit_errors, log_chances = draw_events(link.code, self.d, rng, count)
-            logs = self.biasing.log_weights(link, rng, events, guard_steps(link))
+            logs = self.biasing.log_weights(link, rng, events)
             logs += np.log(bit_errors / link.code.period) - log_chances
             tally += Tally.of_logs(logs, count, bit_errors)
         return Totals(tally)
@@ -104,8 +104,7 @@ class Walk(Sampler):
 @dataclass(frozen=True)
 class EventList(Sampler):
     """Albert and de Assis's estimator. A unit is a round of one trial for each listed event and
-    constant input, with the decoder in the right state where the event starts. The parts are
-    the mean event probability at each distance."""
+    constant input. The parts are the mean event probability at each distance."""
 
     max_distance: int
     biasing: Biasing
@@ -122,10 +121,7 @@ class EventList(Sampler):
         totals = Totals()
         for rounds in _block_sizes(units, max(32, 2**19 // len(events))):
             trials = np.array(
-                [
-                    self.biasing.log_weights(link, rng, repeated(e, rounds * inputs), 0)
-                    for e in events
-                ]
+                [self.biasing.log_weights(link, rng, repeated(e, rounds * inputs)) for e in events]
             )
             logs = log_sum_exp(trials.reshape(len(events), rounds, inputs)) - np.log(inputs)
             values = logs + np.log(bit_errors / link.code.period)[:, None]

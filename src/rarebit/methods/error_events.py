@@ -20,6 +20,7 @@ from rarebit.methods.base import Method, Sampler, Tuning
 from rarebit.methods.coded_samplers import Biasing, EventList, Walk
 
 _MAX_EVENTS = 5000
+_CHECK_TRIALS = 8000
 _MIN_STATIONARY_HITS = 400
 
 
@@ -41,7 +42,7 @@ class _ErrorEvents(Method):
                 f"the method `{self.name}` needs a discrete channel; for soft decisions use `auto`"
             )
         if self.max_distance is None:
-            if walk_parameter(link.code, link.medium.bhattacharyya) is None:
+            if walk_parameter(link.code, link.medium) is None:
                 raise SettingError(
                     f"the method `{self.name}` does not fit so noisy a channel: the sum over error"
                     " events diverges. Use `auto` or `mc`, or give a `max_distance`"
@@ -58,7 +59,7 @@ class _ErrorEvents(Method):
     def _sampler(self, link: Convolutional) -> Sampler:
         if self.max_distance:
             return EventList(self.max_distance, self.biasing(link))
-        d = walk_parameter(link.code, link.medium.bhattacharyya)
+        d = walk_parameter(link.code, link.medium)
         assert d is not None
         return Walk(d, self.biasing(link))
 
@@ -66,14 +67,37 @@ class _ErrorEvents(Method):
         assert isinstance(link, Convolutional)
         return self._sampler(link).unit_trials(link)
 
+    def _is_the_papers(self) -> bool:
+        """Whether this is the paper's estimator, whose sample sizes leave no room for a check."""
+        return self.max_distance is not None
+
     def tune(self, link: Convolutional, rng: Rng, allowance: int) -> Tuning:
         events = f"up to distance {self.max_distance}" if self.max_distance else "of any distance"
-        return Tuning(self._sampler(link), f"bias {self.biasing(link).chance:g}, events {events}")
+        sampler, strategy = (
+            self._sampler(link),
+            f"bias {self.biasing(link).chance:g}, events {events}",
+        )
+        d, count = walk_parameter(link.code, link.medium), min(_CHECK_TRIALS, allowance // 2)
+        if d is None or self._is_the_papers() or allowance < sampler.unit_trials(link) or not count:
+            return Tuning(sampler, strategy)
+        # A poor bias can miss most of the answer with equal weights, which only another can show.
+        check = intervals.weighted(Walk(d, Biasing()).draw(link, rng, count).tally)
+        return Tuning(sampler, strategy, count, details={"check": [check.estimate, check.rse]})
 
     def conclude(
         self, link: Convolutional, tuning: Tuning, totals: Totals, chunks: Sequence[Tally]
     ) -> Finding:
         finding = super().conclude(link, tuning, totals, chunks)
+        check, check_rse = tuning.details.get("check", (0.0, 0.0))
+        if (
+            check
+            > finding.estimate * math.exp(min(3.3 * math.hypot(check_rse, finding.rse), 700))
+            > 0
+        ):
+            doubt = (
+                f"a short run with the channel's own tilt gives {check:.3g}, which is clearly more"
+            )
+            finding = replace(finding, doubts=(*finding.doubts, doubt))
         if self.max_distance is None or not finding.estimate:
             return finding
         share = link.bound(above_distance=self.max_distance) / finding.estimate
@@ -142,3 +166,6 @@ class Nonstationary(_ErrorEvents):
 
     def biasing(self, link: Convolutional) -> Biasing:
         return Biasing(self.bias)
+
+    def _is_the_papers(self) -> bool:
+        return super()._is_the_papers() and self.bias == 0.5

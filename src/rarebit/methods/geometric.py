@@ -57,7 +57,8 @@ class Uniform(_Geometric):
 
     def proposal(self, link: BoundedLink) -> tuple[Proposal, str]:
         half = _per_axis("half_width", self.half_width or tuple(link.extent), link)
-        return Box(half), f"a box of size {np.prod(2 * half):.3g}"
+        size = "area" if link.width == 2 else "volume"
+        return Box(half), f"a box of {size} {np.prod(2 * half):,.4g}"
 
 
 class Gaussian(_Geometric):

@@ -35,12 +35,12 @@ class Gentle(Method):
     """The paper's remedy: keep `energy_fraction` of the energy, with a `variance` below 1.
 
     The best density for that correlator alone is ∝ φ(x − √E)·√Q(x), close to a Gaussian of mean
-    √E/3 and variance 2/3. Hence the defaults.
+    2√E/3 and variance 2/3. Hence the defaults.
     """
 
     name: Literal["gentle"] = "gentle"
     links: ClassVar[tuple[type[Link], ...]] = (Orthogonal,)
-    energy_fraction: float = Field(1 / 9, ge=0, le=1)
+    energy_fraction: float = Field(4 / 9, ge=0, le=1)
     variance: float = Field(0.7, ge=0.01, le=100)
 
     def tune(self, link: Orthogonal, rng: Rng, allowance: int) -> Tuning:

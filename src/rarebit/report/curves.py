@@ -1,6 +1,7 @@
 """Estimates along one key, drawn with their intervals."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,7 +13,9 @@ from rarebit.report.rows import Row, Rows
 HOLLOW = "Hollow markers are not rated reliable; bars are 95% intervals."
 
 
-def draw_series(axes: Axes, rows: Rows, x: str, label: str, index: int, join: bool = True) -> None:
+def draw_series(
+    axes: Axes, rows: Rows, x: str, label: str, index: int, join: bool = True, size: float = 5
+) -> None:
     """Filled markers are reliable, hollow ones are not, and a run with no errors shows its bound."""
     colour, marker = COLOURS[index % len(COLOURS)], MARKERS[(index + index // 8) % len(MARKERS)]
     rows = rows.along(x)
@@ -23,9 +26,10 @@ def draw_series(axes: Axes, rows: Rows, x: str, label: str, index: int, join: bo
     lows = np.maximum(seen.values("ci_low"), seen.values("estimate") / 100)
     highs = np.minimum(seen.values("ci_high"), seen.values("estimate") * 1000)
     axes.vlines(seen.values(x), lows, highs, color=colour, lw=0.8)
-    # A leading underscore would hide the label.
-    style = {"marker": marker, "ms": 5 if len(rows) < 60 else 2, "color": colour}
+
+    style: dict[str, Any] = {"marker": marker, "ms": size if len(rows) < 60 else 2, "color": colour}
     line = "-" if join else ""
+    # The space keeps a leading underscore from hiding the label.
     axes.plot(
         sound.values(x), sound.values("estimate"), ls=line, label=f" {literal(label)}", **style
     )
@@ -62,8 +66,11 @@ def draw_curves(
     join: bool = False,
 ) -> None:
     """One colour for each series, over the reference of each link."""
-    for index, (label, members) in enumerate(rows.grouped(series).items()):
-        draw_series(axes, members, x, label, index, join)
+    groups = rows.grouped(series)
+    for index, (label, members) in enumerate(groups.items()):
+        # Methods that agree land on one spot, so each is drawn smaller than the one beneath.
+        later = len(groups) - 1 - index if len(rows.grouped("method")) > 1 else 0
+        draw_series(axes, members, x, label, index, join, min(4.5 + 1.3 * later, 12))
 
     def other_keys(row: Row) -> tuple[object, ...]:
         return tuple(row[key] for key in row.point if key != x)

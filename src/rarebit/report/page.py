@@ -13,7 +13,7 @@ from rarebit.report.content import Picture, Section, Table, heading, shown
 from rarebit.report.experiment import all_rows, experiment_section
 from rarebit.report.provenance import provenance_section
 from rarebit.report.rows import Row, Rows
-from rarebit.study import files
+from rarebit.study import columns, files
 from rarebit.study.tables import write_csv
 from rarebit.text import slug
 
@@ -24,7 +24,8 @@ _TABLES, _FIGURES = files.REPORT.parent / "tables", files.REPORT.parent / "figur
 def load_rows() -> tuple[dict[str, Any], Rows]:
     details = files.require_json(files.DETAILS)
     records = pq.ParquetFile(files.ESTIMATES).read().to_pylist()
-    return details, Rows(Row(*pair) for pair in zip(records, details["rows"], strict=True))
+    own = ({key: record[key] for key in columns.LEADING + columns.TRAILING} for record in records)
+    return details, Rows(Row(*pair) for pair in zip(own, details["rows"], strict=True))
 
 
 def build_sections(details: dict[str, Any], rows: Rows) -> list[Section]:
@@ -129,6 +130,7 @@ def write_report() -> None:
     page = environment.get_template("page.html").render(
         title=details["study"]["title"] or "Error rates",
         overall=overall_finding(rows),
+        reproduces=bool(records),
         sections=sections,
         images=images,
         visible=_visible,

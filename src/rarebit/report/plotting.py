@@ -1,6 +1,7 @@
 """The look of every figure."""
 
 import warnings
+from typing import Literal
 
 import matplotlib as mpl
 from cycler import cycler
@@ -56,8 +57,8 @@ def log_x(axes: Axes) -> None:
     axes.xaxis.set_minor_locator(NullLocator())
 
 
-def legend(axes: Axes, location: str = "best") -> None:
+def legend(axes: Axes, location: Literal["best", "lower left", "lower right"] = "best") -> None:
     handles, labels = axes.get_legend_handles_labels()
     distinct = dict(zip(labels, handles, strict=True))
     if 0 < len(distinct) <= _MAX_LEGEND_ENTRIES:
-        axes.legend(distinct.values(), distinct.keys(), loc=location)
+        axes.legend(list(distinct.values()), list(distinct), loc=location)

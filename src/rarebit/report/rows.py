@@ -23,7 +23,7 @@ class Row:
     """Attributes are result columns; `row[key]` also reaches the link's and the method's keys."""
 
     def __init__(self, columns: dict[str, Any], extras: dict[str, Any]) -> None:
-        self.columns = {key: value for key, value in columns.items() if key not in extras["point"]}
+        self.columns = columns
         self.point: dict[str, Any] = extras["point"]
         self.link: dict[str, Any] = extras["link"]
         self.options: dict[str, Any] = extras["options"]

@@ -140,7 +140,7 @@ def _onto_boundary(probe: Probe, guesses: Array) -> tuple[Array, Array]:
     factors = np.array([0.5, 0.9, 0.99, 1.01, 1.1, 1.4, 2.0, 4.0, 10.0])
     rays = (guesses[:, None, :] * factors[:, None]).reshape(-1, guesses.shape[1])
     errs = probe.metric(rays).reshape(len(guesses), -1) > 0
-    first, found = errs.argmax(axis=1), errs.any(axis=1)
+    first, found = errs.argmax(axis=1), errs.sum(axis=1) > 0
     landed = np.where(found[:, None], guesses * factors[first, None], np.inf)
     flat = found & (factors[first] == 1.01)
     rough = found & ~flat

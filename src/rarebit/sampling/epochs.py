@@ -24,7 +24,8 @@ def adapt(
 ) -> tuple[Shifted, list[dict[str, float]], int]:
     """The tuned proposal, the path that led to it, and the trials spent."""
     count = min(_EPOCH_TRIALS, allowance // 12)
-    proposal, path, settled = replace(start, shift=0.0, scale=1.0), [], 0
+    proposal, settled = replace(start, shift=0.0, scale=1.0), 0
+    path: list[dict[str, float]] = []
     while count and len(path) < min(_MAX_EPOCHS, allowance // count) and settled < 2:
         assert proposal.shift is not None
         z = proposal.draw(link, rng, count)
@@ -46,7 +47,7 @@ def adapt(
             proposal = replace(proposal, shift=proposal.shift + _SHIFT_STEP)
             continue
         shift, scale = _lowest_moment(link, proposal, z, 2 * log_score + log_weight)
-        settled = settled + 1 if abs(shift - proposal.shift) < 0.15 else 0
+        settled = settled + 1 if abs(shift - path[-1]["shift"]) < 0.15 else 0
         proposal = replace(proposal, shift=shift, scale=scale)
     return proposal, path, count * len(path)
 

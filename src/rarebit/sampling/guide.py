@@ -1,6 +1,6 @@
 """The best proposal known for a link: `auto` samples from it, and it audits any other."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class Guide:
     proposal: Proposal | None
     strategy: str
     trials: int = 0
-    conditions: Conditions = Conditions()
+    conditions: Conditions = field(default_factory=Conditions)
     search: Search | None = None
 
     @property

@@ -1,9 +1,9 @@
 """Finding the error regions of a black box, and checking that none is left out.
 
-The search runs in rounds of growing size. Each looks afresh in two unrelated ways: it descends
-from errors scattered by wide noise, and it climbs the metric by subset simulation. What the
-proposal does not yet cover is added, and the proposal is refitted. It is trusted only after a
-round that found nothing new.
+The search runs in rounds of growing size. Each looks afresh in three unrelated ways: it descends
+from errors scattered by wide noise, it climbs the metric by subset simulation, and it shrinks
+columns to find deep fades. What the proposal does not yet cover is added, and the proposal is
+refitted. It is trusted only after a round that found nothing new.
 """
 
 from contextlib import suppress
@@ -18,6 +18,7 @@ from rarebit.sampling.fitting import Cover, Errors, refit, sample_errors
 from rarebit.sampling.mixture import Component
 from rarebit.sampling.probe import OutOfCalls, Probe, scattered_errors, useful_scale
 from rarebit.sampling.regions import Regions
+from rarebit.sampling.slivers import narrowed_errors, sliver_around
 from rarebit.sampling.subset import climb
 
 ROUND_SIZES = (1, 1, 2, 4, 8, 16, 32, 32)
@@ -114,6 +115,9 @@ class Search:
 
         thin = self._uncovered(regions.found.typical, _LOG_THINLY_COVERED)
         new = regions.components(thin, self.log_answer)
+        narrowed, unshrunk = narrowed_errors(probe, rng, 150 * size)
+        for index in np.flatnonzero(self._uncovered(narrowed, _LOG_UNCOVERED))[: 1 + size]:
+            new += sliver_around(probe, narrowed[index], unshrunk[index], self.log_answer - 9)
         if new or len(strays):
             self.doubt = _UNFINISHED
             new += regions.broad_components(climbed)
@@ -174,4 +178,4 @@ def _share_uncovered(cover: Cover, errors: Errors, log_answer: float, log_moment
     """The part of the answer, among `errors`, that `cover` would give outlying weights."""
     log_values = errors.log_scores + cover.mixture.log_weight(None, errors.points)
     uncovered = log_values > log_answer + _LOG_UNCOVERED + log_moment
-    return float(np.exp(min(log_sum_exp(errors.log_masses[uncovered]) - log_answer, 50)))
+    return float(np.exp(np.minimum(log_sum_exp(errors.log_masses[uncovered]) - log_answer, 50)))

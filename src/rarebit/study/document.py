@@ -60,7 +60,7 @@ class Document:
             return self._mapping(node, place)
         if "\ufffd" in node.value:
             raise self.error("this text is in an unknown encoding; save the file as UTF-8", place)
-        return node.value if node.style else scalar(node.value)
+        return node.value if getattr(node, "style", None) else scalar(node.value)
 
     def _mapping(self, node: MappingNode, place: Place) -> dict[str, Any]:
         mapping: dict[str, Any] = {}

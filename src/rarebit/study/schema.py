@@ -182,7 +182,9 @@ def _link_at(given: Any, point: dict[str, Any], folder: Path) -> tuple[Link, dic
             settings["args"] = settings["args"] | arguments
         link = build_link(settings)
     except SettingError as error:
-        key = next((k for k in point if k.removeprefix("args.") in error.path[:2]), None)
-        raise (SettingError(str(error), "sweep", key) if key else located(error, "link")) from None
+        swept = next((k for k in point if k.removeprefix("args.") in error.path[:2]), None)
+        raise (
+            SettingError(str(error), "sweep", swept) if swept else located(error, "link")
+        ) from None
     normal = link.model_dump(include=set(point) - {"function", "args"})
     return link, point | normal

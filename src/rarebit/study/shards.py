@@ -2,7 +2,7 @@
 
 import json
 import platform
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -98,7 +98,7 @@ def load_shard(path: Path) -> tuple[dict[Chunk, Totals], dict[str, Any]]:
 
 
 def _tally(row: dict[str, Any]) -> Tally:
-    return Tally(**{name: row[name] for name, _ in _TALLY} | {"largest": tuple(row["largest"])})
+    return replace(Tally(**{name: row[name] for name, _ in _TALLY}), largest=tuple(row["largest"]))
 
 
 def read_shard(path: str | Path) -> "pd.DataFrame":

@@ -10,7 +10,7 @@ from rarebit.links import Convolutional, Custom
 from rarebit.links.base import GaussianLink, Link
 from rarebit.methods.base import Sampler
 from rarebit.methods.coded_samplers import Biasing, Frames, Walk
-from rarebit.methods.gaussian_samplers import Plain
+from rarebit.methods.gaussian_samplers import plain_sampler
 from rarebit.task import Task
 
 _plain_seconds: dict[tuple[object, ...], float] = {}
@@ -34,14 +34,13 @@ def plain_seconds_per_trial(link: Link) -> float | None:
     """None for a user's function, which is called for its estimate and nothing else."""
     if isinstance(link, Custom):
         return None
-    sampler: Sampler
+    sampler: Sampler = plain_sampler(link) if isinstance(link, GaussianLink) else Frames()
+    key: tuple[object, ...]
     if isinstance(link, Convolutional):
-        sampler, units, shape = Frames(), 128, (link.code, link.channel, link.decisions)
-        key: tuple[object, ...] = shape
+        units, key = 128, (link.code, link.channel, link.decisions)
     else:
         assert isinstance(link, GaussianLink)
-        sampler, units = Plain(), max(256, 2**17 // link.width)
-        key = (link.type, link.width, link.seconds_per_trial)
+        units, key = max(256, 2**17 // link.width), (link.type, link.width, link.seconds_per_trial)
     if key not in _plain_seconds:
         rng = np.random.default_rng(0)
         sampler.draw(link, rng, units)

@@ -36,7 +36,7 @@ def _figure_16_9(section: Section, rows: Rows) -> None:
     )
     better = others.where(ebn0_db=last["ebn0_db"], verdict="reliable")
     if better:
-        reached = ", ".join(f"{row.method} {number(100 * row.rse, 2)}%" for row in better)
+        reached = ", ".join(f"{row.method} {100 * row.rse:.2g}%" for row in better)
         finding += f" There, {better[0].trials:,} trials give an rse of: {reached}."
     section.findings.append(finding)
     figure, (left, right) = new_figure(2)

@@ -1,5 +1,7 @@
 """Chapter 16: the area of an ellipse, and a correlated pair seen through a receiver."""
 
+from typing import Any
+
 import numpy as np
 
 from rarebit.report.content import OURS, Erratum, Section, number, pick, shown, with_interval
@@ -71,7 +73,9 @@ def _pictures(section: Section, rows: Rows) -> None:
         figure, panels = new_figure(len(members), 2, height=2.5)
         for row, above, below in zip(members, panels, panels[len(members) :], strict=False):
             points, values = np.array(row.details["points"]), np.array(row.details["values"])
-            above.scatter(*points.T, 4, np.where(values > 0, "C0", "0.7"), linewidths=0)
+            above.scatter(
+                points[:, 0], points[:, 1], 4, np.where(values > 0, "C0", "0.7"), linewidths=0
+            )
             a, b = row["semi_axes"]
             above.plot(a * np.cos(angles), b * np.sin(angles), color="C1", lw=1)
             above.set_title(row.strategy.removeprefix("a "))
@@ -88,7 +92,7 @@ def _pictures(section: Section, rows: Rows) -> None:
 
 def _weights(section: Section, rows: Rows) -> None:
     pairs = rows.where(type="scatter", verdict="reliable").needed()
-    records = []
+    records: list[dict[str, Any]] = []
     for row in pairs:
         plain = 1 / row.reference - 1
         # Σw²/Σw over the hits is the weight that a typical part of the answer carries.

@@ -85,7 +85,7 @@ def oqpsk(rows: Rows) -> Section:
 
 
 def _neighbours(row: Row) -> str:
-    return "alone" if row["adjacent_db"] is None else f"neighbours at {row['adjacent_db']:+g} dB"
+    return "alone" if row["adjacent_db"] is None else f"neighbours at {row['adjacent_db']:g} dB"
 
 
 def _adjacent_channels(section: Section, rows: Rows) -> None:

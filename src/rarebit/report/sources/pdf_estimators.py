@@ -64,6 +64,9 @@ def _settings(section: Section, rows: Rows) -> None:
         if key != "order" and members:
             log_x(axes)
         where = "errors counted" if index < len(methods) else "beyond the samples"
+        reach = 2 * _RANGE if index >= len(methods) or key == "order" else 10
+        axes.set_yscale("log")
+        axes.set_ylim(1 / reach, reach)
         rate_axis(axes, key, "estimate / exact", f"{method}, {where}")
     legend(panels[0])
     caption = (

@@ -44,7 +44,8 @@ def _whole(rows: Rows) -> Rows:
 
 
 def _bit_error_rates(section: Section, rows: Rows) -> None:
-    records, ours = [], Rows()
+    records: list[dict[str, Any]] = []
+    ours = Rows()
     for (code, channel, method), (value, runs) in printed.BIT_ERROR_RATES.items():
         same = _as_in_paper(rows, code, channel)
         found = same.where(method=method).such_that(lambda r: r.method == "mc" or r["max_distance"])
@@ -206,7 +207,8 @@ def _readings(section: Section, rows: Rows) -> None:
     for row in optical.where(inputs="source-ones", metric="ml")[:1]:
         evidence = (
             f"{basis} for constant channel bits. All 1s is no codeword of (23,35), so we send it as a"
-            f" coset. A source of all 1s gives {number(row.estimate)}."
+            f" coset. A source of all 1s gives {number(row.estimate)}, or {number(row.estimate / 2)} when averaged"
+            " with a source of all 0s, which hardly errs."
         )
         section.errata.append(Erratum("The source is said to send all 0s, then all 1s.", evidence))
     section.errata.append(

@@ -1,0 +1,144 @@
+"""How the pipeline scales, as ratios within this run.
+
+Usage: python benchmarks/pipeline.py [points] [memory] [cores] [default]
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import rarebit
+
+CODE = "{type: convolutional, generators: [171, 133]}"
+
+
+@dataclass(frozen=True)
+class Usage:
+    wall_seconds: float
+    cpu_seconds: float
+    peak_mb: float  # of the largest single process
+
+
+def measure(command, folder):
+    started = time.monotonic()
+    process = subprocess.Popen(
+        command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {' '.join(command)}")
+    cpu_seconds = usage.ru_utime + usage.ru_stime
+    return Usage(time.monotonic() - started, cpu_seconds, usage.ru_maxrss / 1024)
+
+
+def run(folder, experiment=None, cores=2, options=()):
+    folder.mkdir(parents=True)
+    study = []
+    if experiment:
+        (folder / "study.yaml").write_text(f"experiments:\n  bench: {{{experiment}}}\n")
+        study = ["study.yaml"]
+    command = [
+        sys.executable,
+        "-m",
+        "rarebit",
+        "run",
+        *study,
+        "--cores",
+        str(cores),
+        "--",
+        *options,
+    ]
+    return measure(command, folder)
+
+
+def row(work, measured, value, target, met):
+    print(
+        f"| {work} | {measured} | {value} | {target}, {'met' if met else '**missed**'} |",
+        flush=True,
+    )
+
+
+def points(scratch):
+    seconds = {}
+    for count in (2, 100, 1000):
+        sweep = f"sweep: {{energy: '10:0.01:{10 + (count - 1) / 100}'}}"
+        experiment = f"link: {{type: orthogonal, order: 4}}, {sweep}, stop: {{trials: 2e5}}"
+        seconds[count] = run(scratch / str(count), experiment).cpu_seconds
+    each = {count: (seconds[count] - seconds[2]) / (count - 2) for count in (100, 1000)}
+    measured = (
+        f"{each[1000] * 1e3:.0f} ms and {each[100] * 1e3:.0f} ms, beyond a fixed {seconds[2]:.1f} s"
+    )
+    ratio = each[1000] / each[100]
+    row(
+        "CPU time a point, 1,000 points over 100",
+        measured,
+        f"{ratio:.2f}",
+        "within 1.5",
+        1 / 1.5 < ratio < 1.5,
+    )
+
+
+def memory(scratch):
+    peaks = []
+    for trials in (1e7, 1e8):
+        # A dry run writes the jobs, and the first is then run alone as one whole task.
+        folder = scratch / f"{trials:g}"
+        experiment = f"link: {{type: orthogonal, order: 4, energy: 40}}, stop: {{trials: {trials}}}"
+        run(folder, experiment, options=["--dry-run"])
+        job = next((folder / "results/work/jobs").glob("*.json"))
+        job.write_text(json.dumps(json.loads(job.read_text()) | {"rule": "simulate"}))
+        peaks.append(
+            measure([sys.executable, "-m", "rarebit.step", "job", job.stem], folder).peak_mb
+        )
+    ratio = peaks[1] / peaks[0]
+    row(
+        "a job's memory, 1e8 trials over 1e7",
+        f"{peaks[1]:.0f} MB and {peaks[0]:.0f} MB",
+        f"{ratio:.2f}",
+        "flat",
+        ratio < 1.1,
+    )
+
+
+def cores(scratch):
+    experiment = (
+        f"link: {CODE}, sweep: {{ebn0_db: '2:0.25:4.75'}}, methods: [mc], stop: {{trials: 2e9}}"
+    )
+    one, two = (run(scratch / str(count), experiment, count).wall_seconds for count in (1, 2))
+    estimates = [rarebit.read_results(scratch / str(count))["estimate"] for count in (1, 2)]
+    if not estimates[0].equals(estimates[1]):
+        sys.exit("one core and two gave different estimates")
+    row(
+        "2.4e10 coded bits, two cores over one",
+        f"{two:.0f} s and {one:.0f} s",
+        f"{one / two:.2f}",
+        "1.8",
+        one / two >= 1.8,
+    )
+
+
+def default(scratch):
+    os.environ["NUMBA_CACHE_DIR"] = str(scratch / "cache")  # a first run, which must compile
+    usage = run(scratch / "run")
+    del os.environ["NUMBA_CACHE_DIR"]
+    rows = rarebit.read_results(scratch / "run")
+    details = json.loads((scratch / "run/results/details.json").read_text())["rows"]
+    simulating = rows["cpu_seconds"].groupby([each["task_id"] for each in details]).max().sum()
+    share = simulating / usage.cpu_seconds
+    measured = f"{simulating:.0f} s of {usage.cpu_seconds:.0f} s; "
+    measured += f"{usage.wall_seconds:.0f} s on two cores, at most {usage.peak_mb:.0f} MB a job"
+    row("the default study's CPU time in simulation", measured, f"{share:.0%}", "70%", share >= 0.7)
+
+
+if __name__ == "__main__":
+    benchmarks = {each.__name__: each for each in (points, memory, cores, default)}
+    print("| work | measured | ratio | target |\n|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as root:
+        run(Path(root, "warm-up"), f"link: {CODE}, sweep: {{ebn0_db: 6}}")
+        for name in sys.argv[1:] or benchmarks:
+            benchmarks[name](Path(root, name))
