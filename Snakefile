@@ -1,8 +1,7 @@
-"""study → tasks → shards → estimates → report
-
-The study is config.yaml, or another with `--config study=FILE`. It is read by rarebit, not as a
-Snakemake configfile, since YAML 1.1 would misread `023`, `1e-1` and `10:10:30`.
-"""
+# study → tasks → shards → estimates → report
+#
+# The study is config.yaml, or another with `--config study=FILE`. It is read by rarebit, not as a
+# Snakemake configfile, since YAML 1.1 would misread `023`, `1e-1` and `10:10:30`.
 
 import sys
 import time
@@ -24,12 +23,12 @@ localrules:
 
 
 rule all:
+    default_target: True
     input:
         PIPELINE.markers,
         files.ESTIMATES,
         files.ESTIMATES_CSV,
         files.REPORT,
-    default_target: True
 
 
 include: "workflow/rules/simulate.smk"

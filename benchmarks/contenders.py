@@ -156,8 +156,9 @@ def openturns_black_box(method, samples_per_step, seeds):
         model = ot.PythonFunction(4, 1, func_sample=function)
         output = ot.CompositeRandomVector(model, ot.RandomVector(ot.Normal(4)))
         algorithm = getattr(ot, method)(ot.ThresholdEvent(output, ot.Greater(), 0.0))
-        algorithm.setBlockSize(samples_per_step)
-        algorithm.setMaximumOuterSampling(1)
+        blocks = 10 if method == "SubsetSampling" else 1  # its chains need a block for each link
+        algorithm.setBlockSize(samples_per_step // blocks)
+        algorithm.setMaximumOuterSampling(blocks)
         algorithm.run()
         estimates.append(algorithm.getResult().getProbabilityEstimate())
     return np.array(estimates), (time.process_time() - started) / seeds, calls[0] / seeds

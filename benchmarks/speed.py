@@ -5,8 +5,10 @@ Every contender's answer is checked, and a wrong one makes the exit status 1.
 
 import os
 import sys
+from dataclasses import replace
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+os.environ["TQDM_DISABLE"] = "1"  # komm's progress bar
 
 import contenders
 import numpy as np
@@ -18,6 +20,7 @@ OPENTURNS = {
     "cross-entropy": ("StandardSpaceCrossEntropyImportanceSampling", 10_000, 30),
     "NAIS": ("NAIS", 2000, 10),
 }
+ROUNDS = 3
 wrong_answers = []
 
 
@@ -50,14 +53,32 @@ def speed_row(work, ours, name, peer, clock, target):
     )
 
 
-def code_rows():
-    decoder, chain = contenders.rarebit_decoder(EBN0_DB, 40), contenders.rarebit_code(EBN0_DB, 5e8)
-    compiled = contenders.compiled_chain
-    peers = {
-        "VOLK": attempt("VOLK", compiled, "volk_chain", "volk", "libvolk2-dev", EBN0_DB, 100_000),
-        "IT++": attempt("IT++", compiled, "itpp_chain", "itpp", "libitpp-dev", EBN0_DB, 4000),
-        "komm": attempt("komm", contenders.komm_chain, EBN0_DB, 1024),
+def fastest(runs):
+    """Each contender's best of several rounds, taken in turn, since other load comes and goes."""
+    rounds = [{name: attempt(name, *run) for name, run in runs.items()} for _ in range(ROUNDS)]
+    return {
+        name: count
+        and replace(
+            count,
+            seconds=min(each[name].seconds for each in rounds),
+            decoder_seconds=min(each[name].decoder_seconds for each in rounds),
+        )
+        for name, count in rounds[0].items()
     }
+
+
+def code_rows():
+    compiled = contenders.compiled_chain
+    peers = fastest(
+        {
+            "decoder": (contenders.rarebit_decoder, EBN0_DB, 40),
+            "chain": (contenders.rarebit_code, EBN0_DB, 2e8),
+            "VOLK": (compiled, "volk_chain", "volk", "libvolk2-dev", EBN0_DB, 100_000),
+            "IT++": (compiled, "itpp_chain", "itpp", "libitpp-dev", EBN0_DB, 4000),
+            "komm": (contenders.komm_chain, EBN0_DB, 1024),
+        }
+    )
+    decoder, chain = peers.pop("decoder"), peers.pop("chain")
     for name, count in {"rarebit decoder": decoder, "rarebit chain": chain, **peers}.items():
         if count:
             check(name, count.ber, count.rse, TRUE_BER, TRUE_BER_RSE, 1.5 if name == "VOLK" else 1)
@@ -79,8 +100,12 @@ def code_rows():
 
 
 def bpsk_rows():
-    ours = contenders.rarebit_chain({"type": "psk", "order": 2, "ebn0_db": 7}, 3e8)
-    peer = contenders.numpy_bpsk(7, 10**8)
+    link = {"type": "psk", "order": 2, "ebn0_db": 7}
+    runs = {
+        "ours": (contenders.rarebit_chain, link, 2e8),
+        "NumPy": (contenders.numpy_bpsk, 7, 10**8),
+    }
+    ours, peer = fastest(runs).values()
     for name, count in (("rarebit BPSK", ours), ("NumPy BPSK", peer)):
         check(name, count.ber, count.rse, Q((2 * 10**0.7) ** 0.5))
     yield speed_row("uncoded BPSK chain", ours, "NumPy", peer, "seconds", 2)

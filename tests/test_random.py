@@ -22,7 +22,10 @@ def test_box_muller_equals_the_formula_out_to_the_furthest_tail(rng):
     radius_bits = np.unique(np.geomspace(1, 2**40, 4000).astype(np.uint64)) - np.uint64(1)
     angle_bits = rng.integers(0, 2**23, len(radius_bits), dtype=np.uint64)
     normals = np.empty(2 * len(radius_bits), np.float32)
-    box_muller(radius_bits << np.uint64(23) | angle_bits, normals)
+    bits = radius_bits << np.uint64(23) | angle_bits
+    box_muller(
+        np.concatenate([bits >> np.uint64(32), bits]).astype(np.uint32).view(np.uint64), normals
+    )
     radius = np.sqrt(-2 * np.log((radius_bits + 0.5) / 2**41))
     angle = (angle_bits + 0.5) * np.pi / 2**22 - np.pi / 2
     assert radius.max() > 7.6

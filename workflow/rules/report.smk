@@ -6,7 +6,9 @@ rule report:
     output:
         report(str(files.REPORT), category="Results"),
         directory("reports/tables"),
-        report(directory("reports/figures"), patterns=["{name}.png"], category="Figures"),
+        report(
+            directory("reports/figures"), patterns=["{name}.png"], category="Figures"
+        ),
     log:
         "results/logs/report.log",
     threads: 1

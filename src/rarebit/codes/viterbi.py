@@ -51,6 +51,7 @@ def advance(
     steps, outputs = received.shape[0], received.shape[1]
     states = len(labels) // 2
     half = states // 2
+    newest, oldest = labels[1], labels[states]  # the outputs that each end of the register flips
     for step in range(steps):
         old, new = (step & 1) * states, (1 - (step & 1)) * states
         store(branches, 0, negate(load(metrics, old)))  # keeps the metrics near zero
@@ -62,12 +63,19 @@ def advance(
         chosen = decisions[step]
         for butterfly in range(half):
             low, high = load(metrics, old + butterfly), load(metrics, old + half + butterfly)
-            for bit in range(2):
-                state = 2 * butterfly + bit
-                from_low = add(low, load(branches, labels[np.uint64(state)]))
-                from_high = add(high, load(branches, labels[np.uint64(states + state)]))
-                store(metrics, new + state, minimum(from_low, from_high))
-                chosen[np.uint64(state)] = less(from_high, add(from_low, coin))
+            label = labels[np.uint64(2 * butterfly)]
+            low_zero, low_one = load(branches, label), load(branches, label ^ newest)
+            if newest == oldest:  # true of nearly every good code, and it halves the loads
+                high_zero, high_one = low_one, low_zero
+            else:
+                high_zero = load(branches, label ^ oldest)
+                high_one = load(branches, label ^ oldest ^ newest)
+            from_low, from_high = add(low, low_zero), add(high, high_zero)
+            store(metrics, new + 2 * butterfly, minimum(from_low, from_high))
+            chosen[np.uint64(2 * butterfly)] = less(from_high, add(from_low, coin))
+            from_low, from_high = add(low, low_one), add(high, high_one)
+            store(metrics, new + 2 * butterfly + 1, minimum(from_low, from_high))
+            chosen[np.uint64(2 * butterfly + 1)] = less(from_high, add(from_low, coin))
 
 
 @kernel

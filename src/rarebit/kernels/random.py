@@ -1,7 +1,7 @@
 """Random words and normals, generated a vector at a time.
 
 The words come from 64 interleaved SFC64 generators (the one NumPy ships), seeded from a NumPy
-stream. Box–Muller turns a word into two float32 normals; 41 of its bits set the radius, so the
+stream. Box–Muller turns 64 bits into two float32 normals; 41 of them set the radius, so the
 tails are right out to 7.6 standard deviations (2e-14).
 """
 
@@ -63,15 +63,17 @@ def _fill_normals(state: Array, normals: Array) -> None:
 @kernel
 def box_muller(words: Array, normals: Array) -> None:
     count = len(words)
+    halves = words.view(np.uint32)  # 32-bit lanes fit twice as many to a vector
+    firsts, seconds = halves[:count], halves[count:]
     cosines, sines = normals[:count], normals[count : 2 * count]
     for i in range(count):
-        word = words[i]
-        high, low = _f32(_i32(word >> _u64(44))), _f32(_i32((word >> _u64(23)) & _u64(0x1FFFFF)))
+        first, second = firsts[i], seconds[i]
+        high, low = _f32(_i32(first >> 12)), _f32(_i32((first & 0xFFF) << 9 | second >> 23))
         uniform = high * _f32(2.0**-20) + (low + _f32(0.5)) * _f32(2.0**-41)
         radius = np.sqrt(max(_f32(-2) * _log(uniform), _f32(0)))
         # A half turn, then a random sign: short series cover it.
-        angle = (_f32(_i32(word & _u64(0x3FFFFF))) + _f32(0.5 - 2.0**21)) * _f32(np.pi / 2**22)
-        signed = -radius if word & _u64(1 << 22) else radius
+        angle = (_f32(_i32(second & 0x3FFFFF)) + _f32(0.5 - 2.0**21)) * _f32(np.pi / 2**22)
+        signed = -radius if second & (1 << 22) else radius
         cosines[i] = signed * _cosine(angle)
         sines[i] = signed * _sine(angle)
 

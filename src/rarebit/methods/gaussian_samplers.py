@@ -14,6 +14,7 @@ from rarebit.sampling.guide import Guide, audit, find_guide
 from rarebit.sampling.proposals import Proposal, on_noise
 
 _BLOCK_VALUES = 2**16
+_BLOCKS_PER_TALLY = 16
 
 
 def block_sizes(link: GaussianLink, trials: int) -> Iterator[int]:
@@ -30,9 +31,9 @@ def plain_blocks(link: GaussianLink, rng: Rng, trials: int) -> Iterator[Array]:
         yield normals.draw(count * link.width).reshape(link.width, count).T
 
 
-def count_errors(scores: Array) -> Tally:
+def count_errors(scores: Array, trials: int) -> Tally:
     errors = scores[scores > 0].astype(float)
-    return Tally.of_logs(np.log(errors), len(scores), errors)
+    return Tally.of_logs(np.log(errors), trials, errors)
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,14 @@ class Plain(Sampler):
     weighted: ClassVar[bool] = False
 
     def draw(self, link: GaussianLink, rng: Rng, units: int) -> Totals:
-        blocks = plain_blocks(link, rng, units)
-        return Totals(sum((count_errors(link.score(z)) for z in blocks), Tally()))
+        tally, errors, trials = Tally(), [], 0
+        for z in plain_blocks(link, rng, units):
+            scores = link.score(z)
+            errors.append(scores[scores > 0])
+            trials += len(z)
+            if len(errors) == _BLOCKS_PER_TALLY or tally.count + trials == units:
+                tally, errors, trials = tally + count_errors(np.concatenate(errors), trials), [], 0
+        return Totals(tally)
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ class MetricSamples(Sampler):
             scores = (metric > 0).astype(float)
             if link.score_per_error != 1:
                 scores[metric > 0] = link.score(z[metric > 0]) if scores.any() else 0
-            tally += count_errors(scores)
+            tally += count_errors(scores, len(z))
         return Totals(tally, histogram=counts)
 
 
