@@ -6,5 +6,5 @@ experiments:
     link: {type: custom, function: receiver.py:margin_lost, dimensions: 8}
     sweep:   # keyword arguments of the function
       saturation: [1, 4]
-      ebn0_db: 10:2:22
+      ebn0_db: 10:1:18
     stop: {rse: 0.03}

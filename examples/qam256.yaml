@@ -4,7 +4,7 @@ target_ber: [1e-6, 1e-9]
 experiments:
   AWGN:
     link: {type: qam, order: 256}
-    sweep: {ebn0_db: 16:1:28}
+    sweep: {ebn0_db: 16:1:29}
     methods: [auto, mc]
     stop: {rse: 0.01, max_trials: 3e6}
     target_ber: [1e-9, 1e-15]

@@ -160,7 +160,7 @@ def test_the_shipped_studies_are_valid(path):
 def test_the_reference_documents_every_key():
     documented = set(
         re.findall(
-            r"[\w-]+", " ".join(re.findall("`([^`]+)`", (ROOT / "docs/study.md").read_text()))
+            r"[\w-]+", " ".join(re.findall("`([^`\n]+)`", (ROOT / "docs/study.md").read_text()))
         )
     )
     kinds = (*LINKS.values(), *METHODS.values(), Experiment)

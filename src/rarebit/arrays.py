@@ -18,12 +18,18 @@ def log_sum_exp(values: Array, axis: int = -1) -> Array:
     peak = np.max(values, axis=axis, keepdims=True, initial=-np.inf)
     peak = np.where(np.isfinite(peak), peak, 0.0)
     with np.errstate(divide="ignore"):
-        return np.log(np.exp(values - peak).sum(axis=axis)) + np.squeeze(peak, axis)
+        return np.log(_exp(values - peak).sum(axis=axis)) + np.squeeze(peak, axis)
 
 
 def normalised(log_weights: Array) -> Array:
     """Weights that sum to one along the last axis."""
-    return np.exp(log_weights - log_sum_exp(log_weights)[..., None])
+    weights = _exp(log_weights - log_weights.max(axis=-1, keepdims=True))
+    return weights / weights.sum(axis=-1, keepdims=True)
+
+
+def _exp(values: Array) -> Array:
+    """exp, but 0 where it is about to underflow, which is many times slower."""
+    return np.exp(np.maximum(values, -700.0)) * (values > -700.0)
 
 
 def choose_columns(rng: Rng, shares: Array) -> Array:

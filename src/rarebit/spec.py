@@ -22,6 +22,12 @@ class Spec(BaseModel):
         except ValidationError as error:
             raise _explain(type(self), error) from None
 
+    def __eq__(self, other: object) -> bool:
+        # By the keys alone: links also cache arrays, which do not compare as one value.
+        return type(other) is type(self) and all(
+            getattr(self, key) == getattr(other, key) for key in type(self).model_fields
+        )
+
     @classmethod
     def of(cls, /, **settings: Any) -> Self:
         """From values as users give them, of any type."""

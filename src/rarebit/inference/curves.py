@@ -137,7 +137,6 @@ def fit_curve(curve: Curve) -> CurveFit:
     fit = _Fit.of(points)
     while not fit.is_good and len(fit.points) > max(MIN_POINTS + 1, len(points) // 2):
         fit = _Fit.of(fit.points[1:])
-    rival = _Fit.of(fit.points, "exponent", _EXPONENT_SPREAD)
     doubts = []
     if points.ber[-1] > points.ber.max() / 3:
         doubts.append("poor fit: the curve hardly falls, as on an error floor")
@@ -149,7 +148,11 @@ def fit_curve(curve: Curve) -> CurveFit:
         doubts.append("poor fit: the curve steepens at another pace than a Q-function")
     elif not -9 < fit.theta[0] < 14 or np.exp(fit.theta[1]) < 1:
         doubts.append("poor fit: no plausible Q-function passes through the points")
-    return CurveFit(curve, fit, rival, tuple(doubts))
+    if np.isnan(fit.points.rse).all() and fit.freedom >= 2:
+        # With no error counts, points that scatter little are more precise than assumed.
+        scatter = math.sqrt(min(fit.chi_square / special.chdtri(fit.freedom, 0.95), 1))
+        fit = _Fit.of(replace(fit.points, rse=np.full(len(fit.points), _ASSUMED_RSE * scatter)))
+    return CurveFit(curve, fit, _Fit.of(fit.points, "exponent", _EXPONENT_SPREAD), tuple(doubts))
 
 
 def _bends_into_floor(points: Curve, fit: _Fit) -> bool:

@@ -21,6 +21,7 @@ from rarebit.inference.tail_model import (
 
 _FRACTIONS = (0.5, 0.2, 0.05, 0.01, 0.002)
 _NARROWEST_TRUSTED = 0.2  # a narrower slice has too few samples to expose a wrong model
+_MANY_SAMPLES = 400_000  # enough for a second narrower slice to say something
 _MIN_BINS = 6
 _MIN_SHAPE = 0.7
 _MAX_DECADES_WIDE = 4
@@ -31,8 +32,7 @@ _MISFIT = "poor fit: the samples do not follow a generalized exponential tail"
 def likelihood_fit(histogram: Histogram, threshold: float) -> TailFit:
     """Fit the exact tail to the widest top slice of the samples that it describes.
 
-    The interval also spans that of the next narrower slice, so that it covers part of the doubt
-    about the model.
+    The interval also spans those of narrower slices, to cover part of the doubt about the model.
     """
     if threshold <= histogram.median:
         return no_fit(histogram, threshold, "the threshold is not above the median of the samples")
@@ -42,8 +42,11 @@ def likelihood_fit(histogram: Histogram, threshold: float) -> TailFit:
     fits = [_fit_slice(histogram, threshold, fraction) for fraction in fractions]
     good = [fits_tail(histogram, f.survival, x, 3) for f, x in zip(fits, fractions, strict=True)]
     chosen = good.index(True) if any(good) else len(fits) - 1
-    fit, deeper = fits[chosen], fits[min(chosen + 1, len(fits) - 1)].finding
-    low, high = min(fit.finding.ci_low, deeper.ci_low), max(fit.finding.ci_high, deeper.ci_high)
+    fit = fits[chosen]
+    spanned = [
+        each.finding for each in fits[chosen : chosen + 2 + (histogram.total >= _MANY_SAMPLES)]
+    ]
+    low, high = min(each.ci_low for each in spanned), max(each.ci_high for each in spanned)
     doubts = []
     if not good[chosen] or fractions[chosen] < _NARROWEST_TRUSTED:
         doubts.append(_MISFIT)

@@ -2,18 +2,34 @@
 
 import csv
 import re
+import unicodedata
 
 from rarebit.text import LOOKALIKES
 
-COMMENTS = ("#", "%", "//", "!")
+_COMMENTS = ("#", "%", "//", "!")
+_NO_VALUE = re.compile(
+    r"[-+]?(nan|inf(inity)?)|n/?a|null|#(div/0!|n/a|num!|ref!|value!|name\?)", re.IGNORECASE
+)
 _COLOURS = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
-_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark} ']\d{{3}})+(?!\d).*") for mark in ",."}
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark} ']\d{{3}})+([^\de{mark}][^e]*)?")
+    for mark in ",."
+}
 _POWER_OF_TEN = re.compile(r"\s*[x×*]\s*10\s*(\^|\*\*)")
 
 
 def clean(line: str) -> str:
     return _COLOURS.sub("", line).translate(LOOKALIKES).strip("\r\n ")
+
+
+def is_failed_value(cell: str) -> bool:
+    """What programs write where a number should be."""
+    return bool(_NO_VALUE.fullmatch(cell))
+
+
+def is_comment(line: str) -> bool:
+    return line.startswith(_COMMENTS) and not is_failed_value(re.split(r"[,;\s]", line)[0])
 
 
 def split(line: str, delimiter: str | None) -> list[str]:
@@ -32,7 +48,7 @@ def split(line: str, delimiter: str | None) -> list[str]:
 
 def is_grouped(cell: str, mark: str) -> bool:
     """Whether `mark` could be separating thousands in this cell."""
-    return bool(_GROUPED[mark].fullmatch(cell))
+    return bool(_GROUPED[mark].fullmatch(cell.lower()))
 
 
 def number(cell: str, decimal: str) -> float | None:
@@ -40,7 +56,9 @@ def number(cell: str, decimal: str) -> float | None:
     >>> number("1.234,5", ","), number("1,5E-3", ","), number("2%", "."), number("1,5", ".")
     (1234.5, 0.0015, 0.02, None)
     """
-    text = _POWER_OF_TEN.sub("e", cell.lower().lstrip("'").replace("\u2013", "-"))
+    text = _POWER_OF_TEN.sub(
+        "e", unicodedata.normalize("NFKC", cell).lower().lstrip("'").replace("\u2013", "-")
+    )
     text = re.sub(r"(?<=\d)d(?=[-+]?\d)", "e", text.removesuffix("db").strip())  # Fortran's 1D-3
     thousands = "," if decimal == "." else "."
     if is_grouped(text, thousands):

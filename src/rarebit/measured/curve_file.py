@@ -79,7 +79,11 @@ def read_curve(path: Path, x_column: str | None, ber_column: str | None) -> tupl
             rates = rates / 100
         errors = values.get("errors", rates * values.get("bits", np.nan))
     rows = np.column_stack([values["x"], rates, values.get("events", errors), errors])
-    rows = rows[~np.isnan(rows[:, :2]).any(axis=1)]
+    rows = rows[~np.isnan(rows[:, 1])]
+    if np.isnan(rows[:, 0]).any():
+        raise RarebitError(
+            f"{path}: the error rate {rows[np.isnan(rows[:, 0]), 1][0]:g} has no `{x.name}`"
+        )
     return _checked(path, rows, rate.name if rate else "errors/bits"), x.name
 
 

@@ -4,7 +4,14 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from rarebit.measured.cells import COMMENTS, is_grouped, is_numeric, number, split
+from rarebit.measured.cells import (
+    is_comment,
+    is_failed_value,
+    is_grouped,
+    is_numeric,
+    number,
+    split,
+)
 
 _DELIMITERS = ("|", ";", "\t", ",", " ", None)
 _HEADER_LINES = 3
@@ -40,7 +47,7 @@ def _holds_data(cells: list[str], numeric: tuple[bool, ...]) -> bool:
 
 def find_layout(lines: list[str]) -> Layout | None:
     """None if no delimiter gives rows of numbers."""
-    body = [line for line in lines if line.strip(" \t,;") and not line.startswith(COMMENTS)]
+    body = [line for line in lines if line.strip(" \t,;") and not is_comment(line)]
     sample = body[len(body) // 2 :][-200:]
     for delimiter in _DELIMITERS:
         marked = [line for line in sample if not delimiter or delimiter in line.strip(" ")]
@@ -70,22 +77,40 @@ def _commas_are_decimal(body: list[str], sample: list[str]) -> bool:
     return first > 0 and "," not in body[first - 1]
 
 
+def _is_damaged(rows: list[list[str]], numeric: tuple[bool, ...]) -> bool:
+    """Whether the last of `rows` is data with a bad cell, and no header or preamble."""
+    *earlier, cells = rows
+    if len(cells) != len(numeric):
+        return False
+    if any(map(is_failed_value, cells)) or (numeric[0] and is_numeric(cells[0])):
+        return True
+    under_header = (
+        bool(earlier) and all(earlier[-1]) and not re.search(r"\b\d", "".join(earlier[-1]))
+    )
+    return (
+        under_header
+        and any(re.search(r"\d[.,]\d", cell) for cell in cells)
+        and len(earlier[-1]) == len(cells)
+    )
+
+
 def _described(lines: list[str], delimiter: str | None, numeric: tuple[bool, ...]) -> Layout:
-    rows = [trimmed(split(line.lstrip("#%/! "), delimiter), len(numeric)) for line in lines]
+    bare = (line.lstrip("#%/! ") if is_comment(line) else line for line in lines)
+    rows = [trimmed(split(line, delimiter), len(numeric)) for line in bare]
     data = [
         index
         for index, (line, cells) in enumerate(zip(lines, rows, strict=True))
-        if not line.startswith(COMMENTS) and _holds_data(cells, numeric)
+        if not is_comment(line) and _holds_data(cells, numeric)
     ]
     start = next(i for i in data if all(rows[i][c] for c in range(len(numeric)) if numeric[c]))
     while start - 1 in data:
         start -= 1
+    # Damaged first rows are data, to be refused by their line and not taken for a header.
+    while start and not is_comment(lines[start - 1]) and _is_damaged(rows[:start], numeric):
+        start -= 1
     above = [row for row in rows[:start] if re.search(r"\w", "".join(row))]
     header_rows: list[list[str]] = []
     for cells in reversed(above):
-        if any(map(is_numeric, cells)) and len(cells) == len(numeric) > 1 and is_numeric(cells[0]):
-            start = rows.index(cells)  # a damaged first row is data, to be refused by its line
-            continue
         fits = len(cells) >= len(numeric) and sum(map(bool, cells)) > (len(numeric) > 1)
         unnamed_index = len(numeric) == 2 and not cells[0]
         if not (fits or unnamed_index) or any(map(is_numeric, cells)):

@@ -11,7 +11,7 @@ import numpy as np
 
 from rarebit.arrays import Array
 from rarebit.errors import RarebitError
-from rarebit.measured.cells import COMMENTS, clean, is_numeric, number, split
+from rarebit.measured.cells import clean, is_comment, is_failed_value, is_numeric, number, split
 from rarebit.measured.layout import find_layout, trimmed
 from rarebit.text import open_text
 
@@ -170,17 +170,17 @@ class _TextTable:
         for line_number, raw in enumerate(lines, first + 1):
             line = clean(raw)
             # AFF3CT ends its interim rows with a star.
-            if not line.strip(' \t,;|"') or line.startswith(COMMENTS) or line.endswith(" *"):
+            if not line.strip(' \t,;|"') or is_comment(line) or line.endswith(" *"):
                 continue
             cells = trimmed(split(line, layout.delimiter), len(layout.numeric))
-            values = [number(cells[index], layout.decimal or ",") for index in indices]
+            values = [self._number(cells[index]) for index in indices]
             pairs = list(zip(indices, values, strict=True))
             readable = all(value is not None or not cells[index] for index, value in pairs)
             labelled = layout.numeric[0] and cells[0] and not is_numeric(cells[0])
             if len(cells) != len(layout.numeric) or not readable or labelled:
                 if line not in self._head[: layout.start]:  # joined files repeat their header
                     self._footer = self._footer or (line_number, line)
-                    if not labelled or re.fullmatch(r"[-+]?(nan|inf\w*)", cells[0].lower()):
+                    if not labelled or is_failed_value(cells[0]):
                         raise self._not_data()
                 continue
             if self._footer:  # text may follow the data, but not interrupt it
@@ -195,9 +195,18 @@ class _TextTable:
             rows.append([np.nan if value is None else value for value in values])
         return np.array(rows, float).reshape(-1, len(indices))
 
+    def _number(self, cell: str) -> float | None:
+        """Between semicolons, tabs or bars, columns may differ in their decimal mark."""
+        value = number(cell, self._layout.decimal or ",")
+        if value is None and self._layout.delimiter in (";", "\t", "|"):
+            return number(cell, "," if self._layout.decimal == "." else ".")
+        return value
+
     def _not_data(self) -> RarebitError:
         assert self._footer
         line_number, line = self._footer
         count = len(self._layout.numeric)
-        wanted = "a finite number" if count == 1 else f"a row of {count} columns like the others"
+        wanted = (
+            "a finite number" if count == 1 else f"a row of {count} columns with finite numbers"
+        )
         return RarebitError(f"{self._path}, line {line_number}: `{line[:60]}` is not {wanted}")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -98,7 +99,24 @@ def number(value: float, digits: int = 3) -> str:
         rounded = float(f"{value:.{digits}g}")
         return f"{rounded:,.0f}" if abs(rounded) >= 1000 else f"{rounded:g}"
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    return f"{mantissa}e{int(exponent)}"
+    return (
+        f"{float(mantissa):g}e{int(exponent)}"
+        if float(mantissa) % 1 == 0
+        else f"{mantissa}e{int(exponent)}"
+    )
+
+
+def setting(key: str, value: Any) -> str:
+    """
+    >>> setting("puncture", [[1, 1, 0], [1, 0, 1]]), setting("order", 16), setting("gain", None)
+    ('rate 3/4 [110;101]', 'order=16', 'gain=none')
+    """
+    if key != "puncture" or not isinstance(value, list):
+        return f"{key}={shown(value) or 'none'}"
+    rate = Fraction(len(value[0]), sum(map(sum, value)))
+    return f"rate {rate}" + f" [{';'.join(''.join(map(str, row)) for row in value)}]" * (
+        len(value[0]) > 1
+    )
 
 
 def with_interval(row: Row) -> str:

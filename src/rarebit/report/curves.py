@@ -29,10 +29,8 @@ def draw_series(
 
     style: dict[str, Any] = {"marker": marker, "ms": size if len(rows) < 60 else 2, "color": colour}
     line = "-" if join else ""
-    # The space keeps a leading underscore from hiding the label.
-    axes.plot(
-        sound.values(x), sound.values("estimate"), ls=line, label=f" {literal(label)}", **style
-    )
+    label = " " * label.startswith("_") + literal(label)  # an underscore would hide it
+    axes.plot(sound.values(x), sound.values("estimate"), ls=line, label=label, **style)
     axes.plot(doubtful.values(x), doubtful.values("estimate"), ls="", mfc="none", **style)
     if bounded:
         axes.plot(bounded.values(x), bounded.values("ci_high"), ls="", marker=7, color=colour)

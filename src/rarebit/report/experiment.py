@@ -11,6 +11,7 @@ from rarebit.report.content import (
     heading,
     number,
     pick,
+    setting,
     shown,
     with_interval,
 )
@@ -50,7 +51,7 @@ def _x_key(rows: Rows) -> str | None:
 
 
 def _series_label(row: Row, x: str | None, varied: set[str]) -> str:
-    words = [f"{key}={shown(value) or 'none'}" for key, value in row.point.items() if key != x]
+    words = [setting(key, value) for key, value in row.point.items() if key != x]
     words += [row.label] if "label" in varied or not words else []
     words += [f"{key} {shown(row[key])}" for key in ("budget", "run") if key in varied]
     return ", ".join(words)
@@ -146,7 +147,7 @@ def _findings(rows: Rows, crossings: list[dict[str, Any]], x: str | None) -> lis
     summary = f"{count_reliable(rows)} estimates {'is' if len(sound) == 1 else 'are'} reliable."
     if sound:
         lowest = sound.least("estimate")
-        place = ", ".join(f"{key} = {shown(value)}" for key, value in lowest.point.items())
+        place = ", ".join(setting(key, value) for key, value in lowest.point.items())
         opening = "The lowest" if len(sound) > 1 else "The"
         summary += (
             f" {opening} {lowest.quantity} is {with_interval(lowest)}{place and f', at {place}'}."
@@ -154,13 +155,15 @@ def _findings(rows: Rows, crossings: list[dict[str, Any]], x: str | None) -> lis
     crossed = [c for c in crossings if c["verdict"] == "reliable"]
     deepest = [c for c in crossed if c["target"] == min(c["target"] for c in crossed)]
     if x and deepest:
-        levels = "; ".join(f"{number(c[x], 4)} ({c['curve']})" for c in deepest[:_QUOTED_CROSSINGS])
+        levels = "; ".join(
+            f"{number(c[x], 4)} with {c['curve']}" for c in deepest[:_QUOTED_CROSSINGS]
+        )
         summary += f" {heading(x)} for {number(deepest[0]['target'], 2)}: {levels}."
     findings = [summary]
     doubtful = rows.where(verdict="unreliable")
     if doubtful:
         which = doubtful[0]
-        place = "".join(f", {key} = {shown(value)}" for key, value in which.point.items())
+        place = "".join(f", {setting(key, value)}" for key, value in which.point.items())
         findings[0] += f" {len(doubtful)} should not be trusted."
         findings.append(f"The first unreliable one is {which.label}{place}: {which.reason}.")
     return findings

@@ -67,11 +67,12 @@ class Cover:
     def log_responsibilities(self, points: Array) -> Array:
         mixture, owners = self._expanded
         firsts = np.unique(owners, return_index=True)[1]
-        blocks = np.array_split(points, 1 + len(points) * len(owners) // 2**20)
-        parts = np.vstack(
-            [np.logaddexp.reduceat(mixture.log_parts(b)[:, :-2], firsts, axis=1) for b in blocks]
-        )
-        return parts - log_sum_exp(parts)[:, None]
+        blocks = np.array_split(points, 1 + len(points) * len(owners) // 2**16)
+        shares = [
+            np.add.reduceat(normalised(mixture.log_parts(b)[:, :-2]), firsts, axis=1)
+            for b in blocks
+        ]
+        return np.log(np.maximum(np.vstack(shares), 1e-300))
 
 
 def _with_safe_twins(component: Component) -> list[tuple[Component, float]]:

@@ -55,7 +55,7 @@ class Mixture(Proposal):
 
     def _blocks(self, count: int) -> list[slice]:
         """Row ranges whose products with all means and axes stay small."""
-        rows = max(1, 2**18 // (len(self.components) + len(self._stacked[2])))
+        rows = max(1, 2**16 // (len(self.components) + len(self._stacked[2])))
         return [slice(start, start + rows) for start in range(0, max(count, 1), rows)]
 
     def draw(self, link: GaussianLink | None, rng: Rng, count: int) -> Array:

@@ -1,0 +1,108 @@
+"""What programs, studies and stored files may rely on. These lists may grow, and never shrink."""
+
+import dataclasses
+import inspect
+import math
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import typer.main
+
+import rarebit
+from rarebit.cli import app
+from rarebit.inference.tally import Totals
+from rarebit.links import LINKS
+from rarebit.methods import METHODS
+from rarebit.study import files
+from rarebit.study.columns import LEADING, TRAILING
+from rarebit.study.schema import Experiment, Header
+from rarebit.study.shards import load_shard
+
+STORED = Path(__file__).parent / "stored"
+WAVEFORM = (
+    "ebn0_db samples_per_symbol filter_bandwidth filter_order phase_bias_deg phase_jitter_deg"
+    " timing_bias timing_jitter"
+)
+KEYS = {
+    "orthogonal": "order energy",
+    **dict.fromkeys(("psk", "pam", "qam"), "order ebn0_db channel"),
+    "dqpsk": WAVEFORM,
+    **dict.fromkeys(("msk", "oqpsk"), f"{WAVEFORM} adjacent_db adjacent_spacing"),
+    "convolutional": "generators puncture channel ebn0_db decisions p p_1_given_0 p_0_given_1 inputs metric",
+    "custom": "function dimensions args",
+    "antipodal": "ebn0_db noise_shape echoes interferer_db phase_jitter_deg",
+    "ellipsoid": "semi_axes rotation_deg",
+    "scatter": "semi_axes std correlation saturation",
+    **dict.fromkeys(("auto", "mc", "adaptive", "eq13", "chapter-cis"), ""),
+    **dict.fromkeys(("stationary", "nonstationary"), "bias max_distance"),
+    "cis": "scale",
+    "iis": "shift",
+    "gentle": "energy_fraction variance",
+    "tail": "fit",
+    "histogram": "bins",
+    "gram-charlier": "order",
+    "parzen": "bandwidth",
+    "uniform": "half_width",
+    "gaussian": "std correlation",
+    "study": "seed title target_ber experiments",
+    "experiment": "link sweep methods stop repeats target_ber description reproduces",
+}
+FLAGS = {
+    "run": "--out --cores --slurm",
+    "init": "",
+    "tail": "--threshold --column --side --method --json --plot",
+    "extrapolate": "--at --x-column --ber-column --json --plot",
+}
+RESULT = (
+    "method quantity estimate ci_low ci_high rse trials hits cpu_seconds reference reference_kind"
+    " verdict reason strategy"
+)
+
+
+def words(text):
+    return set(text.split())
+
+
+def test_study_keys():
+    kinds = LINKS | METHODS | {"study": Header, "experiment": Experiment}
+    for name, keys in KEYS.items():
+        assert words(keys) <= kinds[name].model_fields.keys(), name
+
+
+def test_python_names():
+    assert words("estimate Result RarebitError ReceiverError read_results read_shard") <= {
+        *rarebit.__all__
+    }
+    assert all(getattr(rarebit, name.title()) is kind for name, kind in LINKS.items())
+    assert words("link method rse max_trials trials seed") <= {
+        *inspect.signature(rarebit.estimate).parameters
+    }
+    assert words(RESULT) <= {field.name for field in dataclasses.fields(rarebit.Result)}
+
+
+def test_flags():
+    commands = typer.main.get_command(app).commands
+    for name, flags in FLAGS.items():
+        assert words(flags) <= {flag for option in commands[name].params for flag in option.opts}
+
+
+@pytest.mark.parametrize("version", range(1, files.FORMAT_VERSION + 1))
+def test_every_stored_format_opens_whole(version):
+    rows = rarebit.read_results(STORED / f"v{version}/estimates.parquet")
+    assert set(rows) - {"energy"} <= {*LEADING, *TRAILING}
+    shard = STORED / f"v{version}/shard.parquet"
+    assert rarebit.read_shard(shard).attrs["task"]["link"] == {
+        "type": "orthogonal",
+        "order": 4,
+        "energy": 40,
+    }
+    tally = sum(load_shard(shard)[0].values(), Totals()).tally
+    assert (tally.count, tally.hits) == (rows["trials"].item(), rows["hits"].item())
+    assert math.exp(tally.log_mean) == pytest.approx(rows["estimate"].item(), rel=1e-12)
+
+
+def test_a_later_format_is_refused_by_name(tmp_path):
+    pd.DataFrame({"format_version": [99]}).to_parquet(tmp_path / "later.parquet")
+    with pytest.raises(rarebit.RarebitError, match="format version 99"):
+        rarebit.read_results(tmp_path / "later.parquet")
