@@ -135,12 +135,18 @@ def test_a_faulty_function_is_named_with_its_fault(function, cause):
         rarebit.estimate(custom(function))
 
 
-def test_receivers_in_two_folders_each_import_their_own_neighbour(tmp_path):
-    for level in (3, 4):
+def test_receivers_in_two_folders_each_use_their_own_modules_and_data(tmp_path):
+    links = {}
+    for level in (1, 2):
         folder = tmp_path / str(level)
-        folder.mkdir()
-        (folder / "settings_of_receiver.py").write_text(f"LEVEL = {level}")
+        (folder / "lib").mkdir(parents=True)
+        (folder / "lib/__init__.py").write_text(f"LEVEL = {level}")
+        (folder / "late.py").write_text(f"LEVEL = {level}")
+        (folder / "level.txt").write_text(str(level))
         (folder / "rx.py").write_text(
-            "from settings_of_receiver import LEVEL\nf = lambda z: z[:, 0] - LEVEL"
+            "import lib, pathlib\ndef f(z):\n import late\n"
+            " return z[:, 0] - lib.LEVEL - late.LEVEL - int(pathlib.Path('level.txt').read_text())"
         )
-        assert_agrees(rarebit.estimate(custom(f"{folder}/rx.py:f")), Q(level))
+        links[level] = rarebit.Custom(function=f"{folder}/rx.py:f", dimensions=1)
+    for level in (1, 2, 1):
+        assert_agrees(rarebit.estimate(links[level]), Q(3 * level))

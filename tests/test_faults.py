@@ -29,6 +29,8 @@ import os, pathlib, time
 def errs(z):
     if os.path.exists("raise"):
         raise KeyError("no such tap")
+    if os.path.exists("die"):
+        os.kill(os.getpid(), 9)
     if len(z) > 20_000 and os.path.exists("pause"):
         pathlib.Path("paused").touch()
         time.sleep(120)
@@ -100,7 +102,11 @@ def test_a_failing_experiment_and_damaged_files_lose_no_other_work(folder, expec
     kept = shard_stamps(folder)
     assert len(kept) == 6
 
-    (folder / "raise").unlink()
+    (folder / "raise").rename(folder / "die")
+    assert (
+        "`waits`, method mc: the job was killed" in command("run", "study.yaml", cwd=folder).stderr
+    )
+    (folder / "die").unlink()
     run_study(folder, STUDY)
     assert kept.items() <= shard_stamps(folder).items()
 

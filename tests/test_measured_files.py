@@ -54,6 +54,8 @@ def saved(tmp_path, text, encoding="utf-8"):
         (lines("x", *CELLS[:900], "x", *CELLS[900:], "End of capture"), None),
         (lines(*CELLS).replace("-", "\u2212"), None),
         (", ".join(CELLS), None),
+        (lines("2000", *CELLS), None),
+        (lines("X,CH1,Start,Increment,", "Sequence,Volt,-6e-3,1e-5", *numbered(CELLS, ",")), "CH1"),
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
@@ -131,10 +133,14 @@ AFF3CT = lines(
         lines("EbN0,bits,errors", *curve_rows("{x},{bits},1000")),
         lines("ebn0,ber,bits", *curve_rows('{x},{p},"{bits:,}"'), '12,0,"1,000,000"'),
         AFF3CT,
+        lines("Loopback,load 50%", "EbN0,BER (95% conf.)", *curve_rows("{x},{p}"), "12,<1e-9"),
+        lines("EbN0,BER (%)", *(f"{x},{100 * p:.6f}" for x, p in zip(LEVELS, RATES, strict=True))),
+        lines("EbN0,BER (%)", *curve_rows("{x},{p:.6%}")),
+        lines("EbN0,codedBER,FER", *curve_rows("{x},{p},0.5")),
     ],
 )
 def test_curves_read_the_same_however_they_were_saved(tmp_path, text):
-    curve, _ = read_curve(saved(tmp_path, text, "utf-16"), None, None)
+    curve, *_ = read_curve(saved(tmp_path, text, "utf-16"), None, None)
     assert np.array_equal(curve.x_db[:8], LEVELS)
     assert curve.ber[:8] == pytest.approx(RATES, rel=1e-4)
 

@@ -125,3 +125,14 @@ def test_editing_rarebit_reruns_what_the_edit_affects(folder, tmp_path):
     edit("links/orthogonal.py", "self.energy**0.5", "1.1 * self.energy**0.5")
     edit("links/psk.py", "Phase-shift", "Edited")
     assert tasks(written(folder, STUDY, **options)) == {("mc", 10), ("mc", 20)}
+
+
+def test_lost_outputs_are_rebuilt_and_the_users_own_files_are_kept(folder):
+    figures = folder / "reports/figures"
+    (figures / "thesis.png").write_text("mine")
+    (figures / "01-signals.png").unlink()
+    assert not written(folder, STUDY, report=True)
+    assert (figures / "01-signals.png").exists()
+    (folder / "results/estimates.parquet").write_text("")
+    assert not written(folder, STUDY.replace("mine", "yours"), report=True)
+    assert {path.stem for path in figures.iterdir()} == {"01-signals", "02-yours", "thesis"}

@@ -165,3 +165,12 @@ def test_the_reference_documents_every_key():
     )
     kinds = (*LINKS.values(), *METHODS.values(), Experiment)
     assert {*LINKS, *METHODS, *(key for kind in kinds for key in kind.model_fields)} <= documented
+
+
+def test_on_and_off_reach_a_function_as_booleans(load):
+    rows = load(
+        study(
+            "type: custom, function: rx.py:errs, dimensions: 1", "sweep: {level: [off, on, 'no']}"
+        )
+    )
+    assert [row.task.link.args["level"] for row in rows] == [False, True, "no"]

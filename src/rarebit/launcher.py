@@ -22,6 +22,10 @@ def run_workflow(study: Path | None, out: Path, cores: str, slurm: bool, options
     if cores != "all" and not (cores.isdecimal() and int(cores) > 0):
         raise RarebitError(f"`--cores` is {cores}, but should be a positive number or `all`")
     out = out.absolute()
+    if {"{", "}"} & set(str(out.resolve())):
+        raise RarebitError(
+            f"Snakemake cannot work in {out}, which has braces; give another `--out`"
+        )
     try:
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -1,3 +1,5 @@
+# The tables and figures are not declared, since Snakemake would empty their folders of any files of
+# the user's own. The report keeps a list of what it wrote instead.
 rule report:
     """Render the page, with each table as CSV and each figure as PNG and PDF."""
     input:
@@ -5,10 +7,6 @@ rule report:
         files.DETAILS,
     output:
         report(str(files.REPORT), category="Results"),
-        directory("reports/tables"),
-        report(
-            directory("reports/figures"), patterns=["{name}.png"], category="Figures"
-        ),
     log:
         "results/logs/report.log",
     threads: 1

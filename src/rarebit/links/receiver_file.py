@@ -6,11 +6,12 @@ import sys
 import traceback
 import types
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, wraps
 from pathlib import Path
 from typing import Any
 
 from rarebit.errors import SettingError
+from rarebit.links.neighbours import working_in
 from rarebit.spec import suggestion
 
 
@@ -63,7 +64,14 @@ def load_function(text: str) -> Callable[..., Any]:
         known = [key for key, value in vars(module).items() if callable(value)]
         hint = suggestion(name, known) if known else "it defines none"
         raise SettingError(f"{path.name} has no function `{name}`: {hint}", "function")
-    return getattr(module, name)
+    function, folder = getattr(module, name), path.resolve().parent
+
+    @wraps(function)
+    def in_its_folder(*arguments: Any, **keywords: Any) -> Any:
+        with working_in(folder):
+            return function(*arguments, **keywords)
+
+    return in_its_folder
 
 
 @lru_cache(maxsize=64)
@@ -71,32 +79,27 @@ def _load_module(path: Path, content: str) -> types.ModuleType:
     module = types.ModuleType(f"rarebit_receiver_{content[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
-    _prefer_neighbours(path.parent)
     try:
-        # Compiled from the text, since cached bytecode can miss an edit within the same second.
-        exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
+        with working_in(path.parent, afresh=True):
+            exec(compile(path.read_bytes(), str(path), "exec"), vars(module))
     except (Exception, SystemExit) as error:
         raise SettingError(f"loading {path.name} raised {describe(error)}", "function") from error
     return module
 
 
-_folders: set[Path] = set()
-
-
-def _prefer_neighbours(folder: Path) -> None:
-    """Make `import helper` find the current file beside this receiver, not another receiver's."""
-    _folders.add(folder)
-    for name, module in list(sys.modules.items()):
-        file = Path(getattr(module, "__dict__", {}).get("__file__") or "")
-        if file.parent in _folders and name == file.stem:
-            del sys.modules[name]
-    sys.path[:] = [entry for entry in sys.path if entry != str(folder)]
-    earlier = [i for i, entry in enumerate(sys.path) if Path(entry) in _folders]
-    sys.path.insert(min(earlier, default=len(sys.path)), str(folder))
-
-
 def describe(error: BaseException) -> str:
-    """The exception, and the user's line that raised it."""
-    frames = traceback.extract_tb(error.__traceback__)[1:2]
-    place = "".join(f" ({Path(frame.filename).name}, line {frame.lineno})" for frame in frames)
-    return f"{type(error).__name__}: {error}{place}"
+    """The exception, and the user's innermost line that led to it."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = Path(__file__).parent
+    outside = [frame for frame in frames if Path(frame.filename).parent != own]
+    if not outside:
+        return f"{type(error).__name__}: {error}"
+    folder = Path(outside[0].filename).parent
+    frame = [frame for frame in outside if Path(frame.filename).parent == folder][-1]
+    hidden = [file.name for file in folder.glob("*.py") if file.stem in sys.stdlib_module_names]
+    hint = ""
+    if hidden and isinstance(error, ImportError | AttributeError):
+        hint = f"; rename {hidden[0]}, which a standard module of that name hides"
+    return (
+        f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno}){hint}"
+    )

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import sys
 from collections.abc import Callable
 from dataclasses import replace
@@ -91,12 +92,15 @@ def run_extrapolate(
     plot: Path | None,
 ) -> None:
     _check("--at", at, 300, plot)
-    curve, x_name = read_curve(path, x_column, ber_column)
+    curve, x_name, rate_name = read_curve(path, x_column, ber_column)
+    print(f"Fitting `{rate_name}` against `{x_name}`, in dB.", file=sys.stderr)
+    other = re.search(r"\b(FER|SER|BLER|PER)\b", rate_name.upper())
+    quantity = other[0] if other and "BER" not in rate_name.upper() else "BER"
     fit, rows = fit_curve(curve), []
     for x_db in at:
         found = fit.at(x_db)
         decades = decades_beyond(found.estimate, fit.lowest_measured)
-        rows.append(_row(path, "q-fit", "at", x_db, "BER", found, decades))
+        rows.append(_row(path, "q-fit", "at", x_db, quantity, found, decades))
     _show(rows, as_json, "at", x_name)
     file = plot or Path(f"{path.stem}-extrapolated.png")
     _save(file, lambda file: plots.curve(file, path, fit, x_name, rows))

@@ -13,7 +13,7 @@ from rarebit.measured.table import Column, Table, choose, find_column, open_tabl
 _X = (r"ebn[0o].*", r"(esn[0o]|snr|cn[0r]?|osnr).*", r"x?db|x")
 _RATE = (
     r"(measured|sim|simulated)?(ber|biterror(rate|ratio|probability))|pb",
-    r".*\bber\b.*",
+    r"(?!.*(number|member)).*ber.*",
     r"ser|fer|bler|per|pe|errorrate|estimate",
 )
 _EVENTS = (r"fe|(frame|block)errors?",)
@@ -47,9 +47,9 @@ def _pick(
     return found[0] if found else None
 
 
-def read_curve(path: Path, x_column: str | None, ber_column: str | None) -> tuple[Curve, str]:
-    """The curve, and the name of its x axis."""
-    table = open_table(path)
+def read_curve(path: Path, x_column: str | None, ber_column: str | None) -> tuple[Curve, str, str]:
+    """The curve, and the names of its x and its error rate."""
+    table = open_table(path, below_is_zero=True)
     if len(table.columns) < 2:
         raise RarebitError(f"{path}: a curve needs two columns of numbers, Eb/N0 in dB and the BER")
     x = _pick(path, table, x_column, _X, "--x-column", "the Eb/N0 or SNR in dB")
@@ -75,7 +75,7 @@ def read_curve(path: Path, x_column: str | None, ber_column: str | None) -> tupl
     values = dict(zip(roles, table.read(list(roles.values())).T, strict=True))
     with np.errstate(all="ignore"):
         rates = values["rate"] if rate else values["errors"] / values["bits"]
-        if rate and "%" in " ".join(rate.headers) and np.nanmax(rates) > 0:
+        if rate and _in_percent(rate) and not table.has_percent_signs:
             rates = rates / 100
         errors = values.get("errors", rates * values.get("bits", np.nan))
     rows = np.column_stack([values["x"], rates, values.get("events", errors), errors])
@@ -84,7 +84,14 @@ def read_curve(path: Path, x_column: str | None, ber_column: str | None) -> tupl
         raise RarebitError(
             f"{path}: the error rate {rows[np.isnan(rows[:, 0]), 1][0]:g} has no `{x.name}`"
         )
-    return _checked(path, rows, rate.name if rate else "errors/bits"), x.name
+    rate_name = rate.name if rate else "errors/bits"
+    return _checked(path, rows, rate_name), x.name, rate_name
+
+
+def _in_percent(column: Column) -> bool:
+    """By its name or its units, as in `BER (%)`; not by a title, or by `95% confidence`."""
+    own = column.headers[list(column.headers).index(column.name) :] if column.headers else ()
+    return any(re.search(r"(?<![\d\s])\s*%|^%", header) for header in own)
 
 
 def _checked(path: Path, rows: np.ndarray, rate_name: str) -> Curve:

@@ -77,6 +77,12 @@ def _commas_are_decimal(body: list[str], sample: list[str]) -> bool:
     return first > 0 and "," not in body[first - 1]
 
 
+def _is_label_or_count(cells: list[str], opens_file: bool) -> bool:
+    """A lone whole number above decimals: pandas's header `0`, or the number of samples."""
+    whole = [cell.isdecimal() for cell in cells]
+    return opens_file and whole[0] and len(cells) > 50 and not any(whole[1:])
+
+
 def _is_damaged(rows: list[list[str]], numeric: tuple[bool, ...]) -> bool:
     """Whether the last of `rows` is data with a bad cell, and no header or preamble."""
     *earlier, cells = rows
@@ -105,6 +111,12 @@ def _described(lines: list[str], delimiter: str | None, numeric: tuple[bool, ...
     start = next(i for i in data if all(rows[i][c] for c in range(len(numeric)) if numeric[c]))
     while start - 1 in data:
         start -= 1
+    if len(numeric) == 1 and _is_label_or_count(
+        [rows[index][0] for index in data], start == data[0] == 0
+    ):
+        return Layout(
+            delimiter, _decimal_mark([rows[i][0] for i in data], delimiter), numeric, [[]], 1
+        )
     # Damaged first rows are data, to be refused by their line and not taken for a header.
     while start and not is_comment(lines[start - 1]) and _is_damaged(rows[:start], numeric):
         start -= 1
@@ -113,7 +125,7 @@ def _described(lines: list[str], delimiter: str | None, numeric: tuple[bool, ...
     for cells in reversed(above):
         fits = len(cells) >= len(numeric) and sum(map(bool, cells)) > (len(numeric) > 1)
         unnamed_index = len(numeric) == 2 and not cells[0]
-        if not (fits or unnamed_index) or any(map(is_numeric, cells)):
+        if not (fits or unnamed_index) or any(map(is_numeric, cells[: len(numeric)])):
             break
         if len(header_rows) < _HEADER_LINES and (len(cells) == len(numeric) or delimiter != " "):
             header_rows.insert(0, cells)

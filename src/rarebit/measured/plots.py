@@ -60,7 +60,7 @@ def curve(file: Path, source: Path, fit: CurveFit, x_name: str, rows: list[dict[
     axes.plot(measured.x_db, measured.ber, "o", color="0.6", label="measured")
     axes.plot(fit.used.x_db, fit.used.ber, "o", color="C0", label="measured and fitted")
     _mark_answers(axes, rows, "at")
-    rate_axis(axes, literal(x_name), "BER", literal(source.name))
+    rate_axis(axes, literal(x_name), rows[0]["quantity"], literal(source.name))
     axes.set_ylim(max(min(estimates.min(), fit.lowest_measured) / 100, 1e-300), 1)
     legend(axes)
     figure.savefig(file)

@@ -34,6 +34,10 @@ def read_samples(path: Path, column: str | None) -> tuple[Array, list[str]]:
 def _checked(path: Path, samples: Array) -> tuple[Array, list[str]]:
     if np.isinf(samples).any():
         raise RarebitError(f"{path}: sample {np.isinf(samples).argmax() + 1:,} is infinite")
+    if (np.abs(samples) > 9e37).any():
+        raise RarebitError(
+            f"{path}: sample {(np.abs(samples) > 9e37).argmax() + 1:,} is an instrument's overflow value"
+        )
     empty = np.isnan(samples)
     samples = samples[~empty] if empty.any() else samples
     if len(samples) < MIN_SAMPLES:

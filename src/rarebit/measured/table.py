@@ -17,6 +17,7 @@ from rarebit.text import open_text
 
 _SNIFFED_LINES = 1500
 _BLOCK_LINES = 50_000
+_BELOW = re.compile(r"[<≤]=? ?\d+([.,]\d+)?[eE]-\d+|[<≤]=? ?0[.,]\d+")
 _UNIT = re.compile(r"[\[(].*[\])]|[munp]?[vsa]|db|volts?|seconds?", re.IGNORECASE)
 
 
@@ -33,6 +34,7 @@ class Column:
 
 class Table(Protocol):
     columns: list[Column]  # those that hold numbers
+    has_percent_signs: bool  # cells such as `2%`, which are read as 0.02
 
     def read(self, columns: Sequence[Column]) -> Array:
         """One array column for each, with NaN for an empty cell."""
@@ -66,7 +68,8 @@ def choose(columns: Sequence[Column], option: str) -> str:
     return f"Give `{option}` the name or number of a column: {listed}" + ", …" * (len(columns) > 12)
 
 
-def open_table(path: Path) -> Table:
+def open_table(path: Path, below_is_zero: bool = False) -> Table:
+    """`below_is_zero` reads a cell such as `<1e-9` as 0, a point with no errors."""
     try:
         with path.open("rb") as file:
             magic = file.read(6)
@@ -81,10 +84,12 @@ def open_table(path: Path) -> Table:
             return _ParquetTable(path)
     except (ValueError, OSError, EOFError) as error:
         raise RarebitError(f"cannot read {path}: {error}") from None
-    return _TextTable(path)
+    return _TextTable(path, below_is_zero)
 
 
 class _NumpyTable:
+    has_percent_signs = False
+
     def __init__(self, path: Path) -> None:
         array = np.squeeze(np.load(path, mmap_mode="r", allow_pickle=False))
         if array.ndim not in (1, 2) or (array.dtype.kind not in "iuf" and not array.dtype.names):
@@ -107,6 +112,8 @@ class _NumpyTable:
 
 
 class _ParquetTable:
+    has_percent_signs = False
+
     def __init__(self, path: Path) -> None:
         import pyarrow as pa
         import pyarrow.parquet as pq
@@ -125,14 +132,15 @@ class _ParquetTable:
 
 
 class _TextTable:
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, below_is_zero: bool) -> None:
+        self._path, self._below_is_zero = path, below_is_zero
         with open_text(path) as file:
-            self._head = [clean(line) for line in itertools.islice(file, _SNIFFED_LINES)]
+            self._head = [self._cleaned(line) for line in itertools.islice(file, _SNIFFED_LINES)]
         layout = find_layout(self._head)
         if layout is None:
             raise RarebitError(f"{path} holds no rows of numbers")
         self._layout = layout
+        self.has_percent_signs = bool(re.search(r"\d ?%", "\n".join(self._head[layout.start :])))
         self._footer: tuple[int, str] | None = None
         self.columns = [Column(i, layout.headers[i]) for i, x in enumerate(layout.numeric) if x]
 
@@ -146,6 +154,9 @@ class _TextTable:
                 blocks.append(self._read_each(lines, indices, first) if quick is None else quick)
                 first += len(lines)
         return np.vstack(blocks)
+
+    def _cleaned(self, line: str) -> str:
+        return _BELOW.sub("0", clean(line)) if self._below_is_zero else clean(line)
 
     def _read_clean(self, lines: list[str], indices: list[int]) -> Array | None:
         """NumPy's parser, for a block that holds nothing but full rows of finite numbers."""
@@ -168,7 +179,7 @@ class _TextTable:
     def _read_each(self, lines: list[str], indices: list[int], first: int) -> Array:
         layout, rows = self._layout, []
         for line_number, raw in enumerate(lines, first + 1):
-            line = clean(raw)
+            line = self._cleaned(raw)
             # AFF3CT ends its interim rows with a star.
             if not line.strip(' \t,;|"') or is_comment(line) or line.endswith(" *"):
                 continue

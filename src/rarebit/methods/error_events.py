@@ -73,10 +73,8 @@ class _ErrorEvents(Method):
 
     def tune(self, link: Convolutional, rng: Rng, allowance: int) -> Tuning:
         events = f"up to distance {self.max_distance}" if self.max_distance else "of any distance"
-        sampler, strategy = (
-            self._sampler(link),
-            f"bias {self.biasing(link).chance:g}, events {events}",
-        )
+        strategy = f"bias {self.biasing(link).chance:g}, events {events}"
+        sampler = self._sampler(link)
         d, count = walk_parameter(link.code, link.medium), min(_CHECK_TRIALS, allowance // 2)
         if d is None or self._is_the_papers() or allowance < sampler.unit_trials(link) or not count:
             return Tuning(sampler, strategy)
@@ -89,14 +87,9 @@ class _ErrorEvents(Method):
     ) -> Finding:
         finding = super().conclude(link, tuning, totals, chunks)
         check, check_rse = tuning.details.get("check", (0.0, 0.0))
-        if (
-            check
-            > finding.estimate * math.exp(min(3.3 * math.hypot(check_rse, finding.rse), 700))
-            > 0
-        ):
-            doubt = (
-                f"a short run with the channel's own tilt gives {check:.3g}, which is clearly more"
-            )
+        allowed = 3.3 * math.hypot(check_rse, finding.rse)
+        if check and finding.estimate and math.log(check / finding.estimate) > allowed:
+            doubt = f"a short run with the channel's own tilt gives clearly more, {check:.3g}"
             finding = replace(finding, doubts=(*finding.doubts, doubt))
         if self.max_distance is None or not finding.estimate:
             return finding

@@ -6,11 +6,16 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from rarebit.inference.intervals import SMALLEST
 from rarebit.report.content import heading
 from rarebit.report.plotting import COLOURS, MARKERS, legend, literal, rate_axis
 from rarebit.report.rows import Row, Rows
 
 HOLLOW = "Hollow markers are not rated reliable; bars are 95% intervals."
+
+
+def _is_bounded(row: Row) -> bool:
+    return row.estimate == 0 and SMALLEST < row.ci_high < 1
 
 
 def draw_series(
@@ -22,7 +27,7 @@ def draw_series(
     seen = rows.such_that(lambda row: row.estimate > 0)
     sound = seen.such_that(lambda row: row.reliable)
     doubtful = seen.such_that(lambda row: not row.reliable)
-    bounded = rows.such_that(lambda row: row.estimate == 0 and row.method == "mc")
+    bounded = rows.such_that(lambda row: _is_bounded(row))
     lows = np.maximum(seen.values("ci_low"), seen.values("estimate") / 100)
     highs = np.minimum(seen.values("ci_high"), seen.values("estimate") * 1000)
     axes.vlines(seen.values(x), lows, highs, color=colour, lw=0.8)
@@ -75,8 +80,11 @@ def draw_curves(
 
     for members in rows.grouped(other_keys).values():
         draw_reference(axes, members, x)
-    quantities = " or ".join(rows.grouped(lambda row: row.quantity))
-    if not any(row.estimate > 0 or row.reference > 0 or row.method == "mc" for row in rows):
-        axes.set_ylim(1e-12, 1)
-    rate_axis(axes, literal(heading(x)), quantities, literal(title))
+    finish_axes(axes, rows, heading(x), title)
     legend(axes)
+
+
+def finish_axes(axes: Axes, rows: Rows, x_label: str, title: str) -> None:
+    if not any(row.estimate > 0 or row.reference > 0 or _is_bounded(row) for row in rows):
+        axes.set_ylim(1e-12, 1)  # nothing was drawn, and a logarithmic axis needs a range
+    rate_axis(axes, literal(x_label), " or ".join(rows.grouped("quantity")), literal(title))

@@ -1,7 +1,10 @@
 """The section of an experiment that reproduces no source: its curves, crossings and rows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
 
 from rarebit.inference.crossings import crossing
 from rarebit.report.content import (
@@ -15,11 +18,12 @@ from rarebit.report.content import (
     shown,
     with_interval,
 )
-from rarebit.report.curves import HOLLOW, draw_curves, draw_series
-from rarebit.report.plotting import literal, new_figure, rate_axis
+from rarebit.report.curves import HOLLOW, draw_curves, draw_series, finish_axes
+from rarebit.report.plotting import literal, new_figure
 from rarebit.report.rows import Row, Rows
 
 _DEFAULT_TARGETS = (1e-6, 1e-9, 1e-12, 1e-15)
+_DISCRETE = ("order", "samples_per_symbol", "filter_order", "dimensions")
 _QUOTED_CROSSINGS = 4
 _MAX_POINTS_WITHOUT_AXIS = 40
 _COMPARISON = ("reference", "reference_kind", "relative_error", "gain_trials", "gain_cpu")
@@ -62,6 +66,8 @@ def experiment_section(
 ) -> Section:
     section = Section(name, "Experiments", anchor, description)
     x = _x_key(rows)
+    if rows[0].quantity in ("area", "volume"):
+        targets = ()
     varied = {
         key for key in ("label", "budget", "run") if len({str(getattr(r, key)) for r in rows}) > 1
     }
@@ -73,14 +79,14 @@ def experiment_section(
     crossings: list[dict[str, Any]] = []
     if x:
         draw_curves(axes, rows, x, series, name, join=True)
-        if x in ("p", "p_1_given_0", "p_0_given_1") and rows.values(x).min() > 0:
+        if _is_logarithmic(rows, x):
             axes.set_xscale("log")
-        for label, members in rows.grouped(series).items():
+        for label, members in rows.grouped(series).items() if x not in _DISCRETE else ():
             crossings += _crossings(label, members, x, targets)
         for target in targets:
             axes.axhline(target, color="0.6", lw=0.6, zorder=0)
     else:
-        _draw_side_by_side(axes, rows[:_MAX_POINTS_WITHOUT_AXIS], series, name)
+        _draw_side_by_side(axes, Rows(rows[:_MAX_POINTS_WITHOUT_AXIS]), series, name)
     section.picture(anchor, HOLLOW, figure)
     section.findings = _findings(rows, crossings, x)
     caption = (
@@ -96,49 +102,59 @@ def experiment_section(
     return section
 
 
-def _draw_side_by_side(axes: Any, rows: list[Row], series: Any, title: str) -> None:
+def _is_logarithmic(rows: Rows, x: str) -> bool:
+    """Whether the sweep steps through decades, as one of a flip probability does."""
+    values = rows.values(x)
+    wide = x.startswith("p_") or x == "p" or values.max() >= 100 * values.min()
+    return bool(values.min() > 0 and wide and not x.endswith("_db"))
+
+
+def _draw_side_by_side(axes: Axes, rows: Rows, series: Callable[[Row], str], title: str) -> None:
     for index, row in enumerate(rows):
         row.columns["position"] = index
-        draw_series(axes, Rows([row]), "position", "", 0)
         if row.reference > 0:
             axes.hlines(row.reference, index - 0.3, index + 0.3, color="0.25", ls=":")
-    labels = [literal(series(row)) for row in rows]
-    axes.set_xticks(
-        range(len(rows)),
-        labels,
-        rotation=25 * (len(rows) > 3),
-        ha="right" if len(rows) > 3 else "center",
-    )
+    draw_series(axes, rows, "position", "", 0, join=False)
+    slant: dict[str, Any] = {"rotation": 25, "ha": "right"} if len(rows) > 3 else {}
+    axes.set_xticks(range(len(rows)), [literal(series(row)) for row in rows], **slant)
     axes.set_xlim(-0.6, len(rows) - 0.4)
-    if not any(row.estimate > 0 or row.reference > 0 or row.method == "mc" for row in rows):
-        axes.set_ylim(1e-12, 1)
-    rate_axis(
-        axes,
-        "dotted: the reference" * any(r.reference > 0 for r in rows),
-        rows[0].quantity,
-        literal(title),
-    )
+    referenced = any(row.reference > 0 for row in rows)
+    finish_axes(axes, rows, "dotted: the reference" * referenced, title)
+
+
+def _level_key(x: str) -> str:
+    return f"args.{x}" if x in ("curve", "target", "from", "to", "verdict") else x
 
 
 def _crossings(label: str, rows: Rows, x: str, targets: Sequence[float]) -> list[dict[str, Any]]:
-    rows = rows.such_that(lambda row: row.estimate > 0 and row.ci_low > 0).along(x)
-    records = []
+    to_axis, from_axis = (np.log, np.exp) if _is_logarithmic(rows, x) else (np.array, np.array)
+    counted = rows.such_that(lambda row: row.estimate > 0 and row.ci_low > 0).along(x)
+    missing = (
+        "not resolved: some points saw no errors"
+        if len(counted) < len(rows)
+        else "not crossed within the sweep"
+    )
+    rows = counted
+    places, records = to_axis(rows.values(x)), []
     for target in targets or _DEFAULT_TARGETS:
         record: dict[str, Any] = {"curve": label, "target": target}
-        found = [crossing(rows.values(x), rows.values(key), target) for key in OURS]
+        found = [crossing(places, rows.values(key), target) for key in OURS]
         if found[0] is None:
-            records += [record | {x: None, "verdict": "not crossed within the sweep"}] * bool(
-                targets
-            )
+            if targets:
+                records.append(record | {"verdict": missing})
             continue
         level, allowance, before = found[0]
-        edges = rows.values(x)[before : before + 2]
-        near = edges[abs(edges - level).argmin()]
-        ends = [end[0] if end else 2 * near - level for end in found] + [level]
+        # An end of the interval that crosses just outside the sweep mirrors the other end.
+        reached = [end[0] for end in found if end]
+        ends = reached if all(found) else [*reached, *(2 * level - end for end in reached)]
+        span = from_axis([level, min(ends) - allowance, max(ends) + allowance]).tolist()
         verdicts = {row.verdict for row in rows[before : before + 2]}
         verdict = next(v for v in ("unreliable", "extrapolated", "reliable") if v in verdicts)
-        span = {"from": min(ends) - allowance, "to": max(ends) + allowance}
-        records.append(record | {x: level, **span, "verdict": verdict})
+        records.append(
+            record
+            | dict(zip((_level_key(x), "from", "to"), span, strict=True))
+            | {"verdict": verdict}
+        )
     return records
 
 
@@ -156,7 +172,8 @@ def _findings(rows: Rows, crossings: list[dict[str, Any]], x: str | None) -> lis
     deepest = [c for c in crossed if c["target"] == min(c["target"] for c in crossed)]
     if x and deepest:
         levels = "; ".join(
-            f"{number(c[x], 4)} with {c['curve']}" for c in deepest[:_QUOTED_CROSSINGS]
+            f"{number(c[_level_key(x)], 4)} ({number(c['from'], 4)} to {number(c['to'], 4)}) with {c['curve']}"
+            for c in deepest[:_QUOTED_CROSSINGS]
         )
         summary += f" {heading(x)} for {number(deepest[0]['target'], 2)}: {levels}."
     findings = [summary]

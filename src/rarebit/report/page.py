@@ -99,6 +99,16 @@ def _visible(table: Table) -> dict[str, Any]:
     }
 
 
+def _remove_outdated(written: list[str]) -> None:
+    """Only what an earlier report wrote: the folders may also hold the user's own files."""
+    earlier = (files.read_json(files.REPORT_CONTENTS) or {}).get("files", [])
+    for path in (*_TABLES.glob("*"), *_FIGURES.glob("*")):
+        name = f"{path.parent.name}/{path.name}"
+        if name in earlier and name not in written:
+            path.unlink()
+    files.write_json(files.REPORT_CONTENTS, {"files": written})
+
+
 def write_report() -> None:
     details, rows = load_rows()
     sections = build_sections(details, rows)
@@ -110,16 +120,19 @@ def write_report() -> None:
     ]
     errata.table("errata", "", records)
     sections += [errata] * bool(records) + [provenance_section(rows, details["study"]["seed"])]
-    images = {}
+    images, written = {}, []
     for block in (block for section in sections for block in section.blocks):
         if isinstance(block, Picture):
             images[block.name] = _saved(block)
+            written += [f"figures/{block.name}.{kind}" for kind in ("png", "pdf")]
         elif isinstance(block, Table):
             cells = (
                 [c if isinstance(c, int | float | str) else shown(c) or math.nan for c in r]
                 for r in block.rows
             )
             write_csv(_TABLES / f"{block.name}.csv", block.header, cells)
+            written.append(f"tables/{block.name}.csv")
+    _remove_outdated(written)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,

@@ -1,7 +1,7 @@
 """A YAML file as plain values, with the line of every key.
 
 Scalars are typed here, not by the YAML library, whose readings of `023`, `1e-1`, `10:10:30` and
-`no` depend on the YAML version.
+`off` depend on the YAML version.
 """
 
 import re
@@ -19,6 +19,7 @@ Place = tuple[str | int, ...]
 _MAX_VALUES = 500_000
 _MAX_DEPTH = 30
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_WORDS |= {"yes": True, "no": False, "on": True, "off": False}
 _NUMBER = re.compile(r"[-+]?((\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?|\.?(nan|inf))", re.IGNORECASE)
 
 
@@ -93,7 +94,7 @@ class Document:
 def scalar(text: str) -> Any:
     """
     >>> [scalar(text) for text in ("023", "1e-1", "10:10:30", "no", "1_000", "TRUE")]
-    [23, 0.1, '10:10:30', 'no', 1000, True]
+    [23, 0.1, '10:10:30', False, 1000, True]
     """
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]

@@ -20,6 +20,7 @@ SCHEDULE = WORK / "schedule.json"
 JOBS = WORK / "jobs"
 LOGS = Path("results/logs")
 REPORT = Path("reports/report.html")
+REPORT_CONTENTS = Path("reports/.contents.json")
 
 
 def write_atomically(path: Path, content: bytes) -> None:

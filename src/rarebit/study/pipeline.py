@@ -12,6 +12,7 @@ from rarebit.study.lock import claim_folder
 
 STUDY_VARIABLE = "RAREBIT_STUDY"
 MISTAKE, FAULT = "error: ", "failed: "  # open the lines that a failed run repeats at its end
+RUNNING = ".running"  # names the task in hand; only a killed job leaves one behind
 _SHOWN_CAUSES = 8
 _CLUSTER_WORKERS = 32
 
@@ -75,7 +76,11 @@ def failure_causes(folder: Path, since: float) -> list[str]:
     """The lines of recent job logs that say what went wrong."""
     logs = [log for log in (folder / files.LOGS).rglob("*.log") if log.stat().st_mtime >= since - 2]
     lines = (line for log in logs for line in log.read_text(errors="replace").splitlines())
-    return sorted({line for line in lines if line.startswith((MISTAKE, FAULT))})
+    killed = {
+        f"{FAULT}{left.read_text(errors='replace')}: the job was killed, perhaps for its memory or time"
+        for left in (folder / files.LOGS).rglob(f"*{RUNNING}")
+    }
+    return sorted(killed | {line for line in lines if line.startswith((MISTAKE, FAULT))})
 
 
 def only_mistakes(causes: list[str]) -> bool:

@@ -1,6 +1,7 @@
 """From a study and the shards on disk to the jobs that remain."""
 
 import math
+import sys
 import time
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ def write_schedule(study: Study, workers: int) -> None:
     distinct = {str(entry.receipt_file): entry for entry in reversed(entries)}
     pending = [entry for entry in distinct.values() if not is_complete(entry)]
     files.write_json(files.MANIFEST, _manifest(study, entries))
+    _drop_damaged_outputs()
     if pending:
         schedule = _new_jobs(pending, workers)
     else:
@@ -43,9 +45,26 @@ def write_schedule(study: Study, workers: int) -> None:
     files.write_json(files.SCHEDULE, {"jobs": schedule, "report_code": report_code()})
 
 
+def _drop_damaged_outputs() -> None:
+    """Snakemake sees only that an output exists, so a damaged one must go to be rebuilt."""
+    for path, ending in (
+        (files.ESTIMATES, b"PAR1"),
+        (files.DETAILS, b"]}"),
+        (files.ESTIMATES_CSV, b""),
+    ):
+        if path.exists() and not (path.stat().st_size and path.read_bytes().endswith(ending)):
+            print(f"rarebit: {path} is truncated; it will be rebuilt", file=sys.stderr)
+            path.unlink()
+    if not files.DETAILS.exists():
+        files.ESTIMATES.unlink(missing_ok=True)
+    contents = (files.read_json(files.REPORT_CONTENTS) or {}).get("files", [])
+    if not all((files.REPORT.parent / name).exists() for name in contents):
+        files.REPORT.unlink(missing_ok=True)
+
+
 def _new_jobs(pending: list[Entry], workers: int) -> dict[str, Any]:
     stale = [COMPILED, *files.WORK.glob("*/*.done"), *files.JOBS.glob("*.json")]
-    for path in (*stale, *files.LOGS.glob("*/*.log"), *(entry.receipt_file for entry in pending)):
+    for path in (*stale, *files.LOGS.glob("*/*"), *(entry.receipt_file for entry in pending)):
         path.unlink(missing_ok=True)
     for folder in {entry.folder for entry in pending}:
         for partial in folder.glob(".*.tmp"):

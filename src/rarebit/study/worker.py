@@ -10,7 +10,7 @@ from rarebit.engine import chunks, gather, make_plan
 from rarebit.errors import RarebitError
 from rarebit.study import files
 from rarebit.study.entries import Entry
-from rarebit.study.pipeline import FAULT, MISTAKE
+from rarebit.study.pipeline import FAULT, MISTAKE, RUNNING
 from rarebit.study.receipts import write_receipt
 from rarebit.study.store import ChunkStore, load_plan, save_plan
 from rarebit.study.warm_up import plain_seconds_per_trial, warm_up
@@ -20,7 +20,9 @@ def run_job(name: str) -> int:
     """Returns the exit status. A task that fails does not stop the others."""
     job, status, trials = files.require_json(files.JOBS / f"{name}.json"), 0, 0
     started = time.monotonic()
+    running = files.LOGS / job["rule"] / f"{name}{RUNNING}"
     for dumped in job["tasks"]:
+        files.write_atomically(running, dumped["label"].encode())
         try:
             trials += _run_task(Entry.load(dumped), job)
         except RarebitError as error:
@@ -32,6 +34,8 @@ def run_job(name: str) -> int:
             traceback.print_exc()
             print(f"{FAULT}{dumped['label']}: {error!r}", file=sys.stderr)
             status = 1
+        finally:
+            running.unlink(missing_ok=True)
     if not status:
         elapsed, count = time.monotonic() - started, len(job["tasks"])
         print(f"{job['rule']}: {count} task{'s' * (count > 1)}, {trials:,} trials, {elapsed:.1f} s")

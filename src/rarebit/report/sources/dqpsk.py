@@ -31,8 +31,9 @@ def _figure_16_9(section: Section, rows: Rows) -> None:
     others = curve.such_that(lambda row: row.method != "chapter-cis")
     last = listing.most("ebn0_db")
     finding = (
-        f"At the listing's settings, {count_reliable(listing)} points of Figure 16.9 are reliable; at"
-        f" {last['ebn0_db']:g} dB it gives {times(last.estimate, last.reference)} the exact BER."
+        f"With the listing's CIS and {last.trials:,} symbols, {count_reliable(listing)} points of"
+        f" Figure 16.9 are reliable; at {last['ebn0_db']:g} dB it gives"
+        f" {times(last.estimate, last.reference)} the exact BER."
     )
     better = others.where(ebn0_db=last["ebn0_db"], verdict="reliable")
     if better:

@@ -38,7 +38,7 @@ def _mode(row: Row) -> str:
 
 
 def _modes(section: Section, rows: Rows) -> None:
-    areas = rows.where(type="ellipsoid").needed()
+    areas = rows.where(type="ellipsoid", semi_axes=(2**0.5, 1.0)).needed()
     records = [
         {"proposal": row.strategy, "share inside": _inside(row), "mode": _mode(row)}
         | pick(row, "relative_variance", *OURS, "reference", "verdict")

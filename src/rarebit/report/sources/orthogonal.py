@@ -20,14 +20,16 @@ def tables(rows: Rows) -> Section:
         " removes the signal and weights the errors. Random runs cannot match digit for digit:"
         " compare their spread. Our copy of the paper has lost the simulated E = 40 column."
     )
-    rows = rows.where(type="orthogonal").such_that(lambda row: row.method in _TABLES and row.budget)
+    rows = rows.where(type="orthogonal", order=4).such_that(
+        lambda row: row.method in _TABLES and row.budget
+    )
     section.fill(rows, _runs, _integration)
     return section
 
 
 def _printed_run(row: Row) -> float | None:
     runs = printed.RUNS[row.method].get(row["energy"], ())
-    if row["order"] != 4 or row.run > len(runs) or row.budget not in printed.BUDGETS:
+    if row.run > len(runs) or row.budget not in printed.BUDGETS:
         return None
     return runs[row.run - 1][printed.BUDGETS.index(row.budget)]
 
@@ -76,7 +78,7 @@ def _runs(section: Section, rows: Rows) -> None:
 
 
 def _integration(section: Section, rows: Rows) -> None:
-    exact = {row["energy"]: row.reference for row in rows.where(order=4)}
+    exact = {row["energy"]: row.reference for row in rows}
     records = [
         {
             "E": energy,
@@ -102,7 +104,7 @@ def methods(rows: Rows) -> Section:
         "The paper's two proposals beside the chapter's methods and rarebit's own. The tail and"
         " density methods are fitted to one shared run of plain Monte Carlo at each energy."
     )
-    section.fill(rows.where(type="orthogonal"), _comparison)
+    section.fill(rows.where(type="orthogonal", order=4), _comparison)
     return section
 
 

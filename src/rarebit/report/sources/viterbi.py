@@ -62,9 +62,10 @@ def _bit_error_rates(section: Section, rows: Rows) -> None:
         )
     ours.needed()
     ratios = [r["estimate"] / r["printed"] for r in records if r["method"] == "nonstationary"]
+    same_sizes = all(r["trials"] == r["printed runs"] for r in records)
     if ratios:
         section.findings.append(
-            f"With the paper's inputs and sample sizes, our nonstationary bit error rates are"
+            f"With the paper's inputs{' and sample sizes' * same_sizes}, our nonstationary bit error rates are"
             f" {min(ratios):.2f} to {max(ratios):.2f} times the printed ones."
         )
     figure, (axes,) = new_figure(height=3.6)
@@ -99,8 +100,8 @@ def _bit_error_rates(section: Section, rows: Rows) -> None:
         if record["every event"] and not 0.7 < record["printed"] / record["every event"] < 1.4:
             claim = f"{record['code']}, {record['channel']}, {record['method']}: {number(record['printed'])}."
             evidence = (
-                f"With every event the BER is {number(record['every event'])}. The same method and"
-                f" length give us {number(record['ci_low'])} to {number(record['ci_high'])}."
+                f"With every event the BER is {number(record['every event'])}. The same method, with"
+                f" {record['trials']:,} trials, gives us {number(record['ci_low'])} to {number(record['ci_high'])}."
             )
             section.errata.append(Erratum(claim, evidence))
 
