@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -44,10 +45,14 @@ class Fitted(Method):
     def tune(self, link: GaussianLink, rng: Rng, allowance: int) -> Tuning:
         return place_bins(link, rng, allowance)
 
+    def _fitted(self, tuning: Tuning, totals: Totals) -> tuple[Histogram, TailFit]:
+        assert isinstance(tuning.sampler, MetricSamples) and totals.histogram is not None
+        return _fit_once(self, tuning.sampler, totals.histogram.tobytes())
+
     def conclude(
         self, link: GaussianLink, tuning: Tuning, totals: Totals, chunks: Sequence[Tally]
     ) -> Finding:
-        finding, tally = self.fit_to(_histogram(tuning, totals), 0.0).finding, totals.tally
+        finding, tally = self._fitted(tuning, totals)[1].finding, totals.tally
         # The fit gives the chance of an error; a BER needs the share of bits that one spoils.
         score = link.score_per_error
         if tally.hits >= MIN_COUNTED_HITS:
@@ -60,8 +65,7 @@ class Fitted(Method):
         )
 
     def details(self, link: GaussianLink, tuning: Tuning, totals: Totals) -> dict[str, Any]:
-        histogram = _histogram(tuning, totals)
-        fit = self.fit_to(histogram, 0.0)
+        histogram, fit = self._fitted(tuning, totals)
         start = histogram.median
         levels = np.linspace(start, max(0.0, histogram.edges[histogram.last_edge_with(1)]), 60)
         return {
@@ -75,9 +79,11 @@ class Fitted(Method):
         }
 
 
-def _histogram(tuning: Tuning, totals: Totals) -> Histogram:
-    assert isinstance(tuning.sampler, MetricSamples) and totals.histogram is not None
-    return Histogram(tuning.sampler.edges, totals.histogram)
+@lru_cache(maxsize=1)
+def _fit_once(method: Fitted, sampler: MetricSamples, counts: bytes) -> tuple[Histogram, TailFit]:
+    """A row and its details ask for the same fit, one after the other."""
+    histogram = Histogram(sampler.edges, np.frombuffer(counts, np.int64))
+    return histogram, method.fit_to(histogram, 0.0)
 
 
 class Tail(Fitted):

@@ -8,7 +8,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -85,14 +84,17 @@ def _open(path: Path) -> tuple[pa.Table, dict[str, Any]]:
 def load_shard(path: Path) -> tuple[dict[Chunk, Totals], dict[str, Any]]:
     """The chunks of a shard, and its provenance."""
     table, provenance = _open(path)
+    histograms = [cell.values.to_numpy() if cell.is_valid else None for cell in table["histogram"]]
     chunks = {
         Chunk(row["chunk"], row["count"]): Totals(
             _tally(row),
             {part["name"]: _tally(part) for part in row["parts"]},
-            None if row["histogram"] is None else np.array(row["histogram"]),
+            histogram,
             row["cpu_seconds"],
         )
-        for row in table.to_pylist()
+        for row, histogram in zip(
+            table.drop_columns("histogram").to_pylist(), histograms, strict=True
+        )
     }
     return chunks, provenance
 
