@@ -63,7 +63,7 @@ def rarebit_decoder(ebn0_db, batches):
     rng, wrong, seconds = np.random.default_rng(1), [], 0.0
     for batch in range(batches):
         code, sent, soft = _noisy_frames(ebn0_db, 512, rng)
-        limit = viterbi.metric_limit(code)
+        limit = code.metric_limit
         values = np.rint(soft * limit / (1 + 6 * 10 ** (-ebn0_db / 20))).clip(-limit, limit)
         by_lane = values.reshape(16, 32, -1, 2).transpose(0, 2, 3, 1).astype(np.int16, order="C")
         coins = rng.integers(0, 2**32, by_lane.shape[:2], dtype=np.uint32)

@@ -39,15 +39,9 @@ def test_one_percent_at_8_db_takes_under_200_000_trials():
         ({**SMALL_CODE, **NOISY, "inputs": "source-ones"}, "auto"),
         ({**SMALL_CODE, **NOISY, "metric": "hamming"}, "nonstationary"),
         ({**SMALL_CODE, **NOISY, "p_1_given_0": 0, "p_0_given_1": 0.1}, "auto"),
-        ({**THREE_QUARTERS, "channel": "bsc", "p": 0.003}, "nonstationary"),
-        (
-            {**CODE, "generators": [5, 7], "channel": "bsc", "p": 0.02},
-            {"name": "stationary", "bias": 0.05},
-        ),
-        (
-            {**CODE, "generators": [5, 7], "channel": "bec", "p": 0.3},
-            {"name": "stationary", "bias": 0.34},
-        ),
+        ({**THREE_QUARTERS, "channel": "bsc", "p": 0.003}, "auto"),
+        ({**SMALL_CODE, "channel": "bsc", "p": 0.01}, "nonstationary"),
+        ({**SMALL_CODE, "channel": "bec", "p": 0.15}, "nonstationary"),
     ],
 )
 def test_error_events_agree_with_plain_monte_carlo(link, method):
@@ -57,6 +51,24 @@ def test_error_events_agree_with_plain_monte_carlo(link, method):
     )
     assert "events" in sampled.strategy
     assert_agrees(sampled, plain.estimate, plain.rse)
+
+
+@pytest.mark.parametrize(
+    ("channel", "bias"),
+    [
+        ({"channel": "bsc", "p": 0.04}, 0.06),
+        ({"channel": "bec", "p": 0.3}, 0.36),
+        ({"channel": "bec", "p": 0.2, "puncture": [[1, 1], [1, 0]]}, 0.24),
+    ],
+)
+def test_both_biasing_models_give_the_same_sum_over_one_event_list(channel, bias):
+    link = {**CODE, "generators": [7, 5], **channel}
+    mild, other = (
+        rarebit.estimate(link, {"max_distance": 5, **method}, trials=6e5)
+        for method in ({"name": "stationary", "bias": bias}, {"name": "nonstationary"})
+    )
+    assert max(mild.rse, other.rse) < 0.05
+    assert mild.estimate == pytest.approx(other.estimate, rel=4.5 * np.hypot(mild.rse, other.rse))
 
 
 def test_the_chain_agrees_with_numpy_noise_through_the_same_decoder(rng):
@@ -137,5 +149,12 @@ def test_a_long_event_list_of_a_punctured_code_equals_the_whole_ber():
         "p": 1e-4,
     }
     whole = rarebit.estimate(link, rse=0.01)
-    listed = rarebit.estimate(link, {"name": "nonstationary", "max_distance": 5}, rse=0.01)
+    listed = rarebit.estimate(link, {"name": "nonstationary", "max_distance": 6}, rse=0.01)
     assert_agrees(listed, whole.estimate, whole.rse)
+
+
+def test_the_interval_allows_for_the_decoders_rounding_where_the_bound_is_exact():
+    link = {**CODE, "generators": [557, 663, 711, 765, 557, 663, 711, 765], "ebn0_db": 18.5}
+    result = rarebit.estimate(link, trials=2e4)
+    assert result.reference < 1e-150
+    assert_agrees(result, result.reference, max_rse=0.15)

@@ -85,7 +85,7 @@ def test_catastrophic_means_a_common_factor(first, second):
 def test_decoder_equals_brute_force_maximum_likelihood(generators, kind, seed):
     assume(max(generators) > 1)
     code, rng = Trellis(tuple(generators)), np.random.default_rng(seed)
-    limit, steps = viterbi.metric_limit(code), 9 + code.constraint_length - 1
+    limit, steps = code.metric_limit, 9 + code.constraint_length - 1
     shape = (40, steps, code.outputs)
     received = rng.integers(-limit, limit + 1, shape)
     received = {"soft": received, "extreme": limit * np.sign(received), "ties": received % 3 - 1}[
@@ -104,7 +104,7 @@ def test_decoder_equals_brute_force_maximum_likelihood(generators, kind, seed):
 def test_long_frames_of_extreme_values_do_not_overflow(rng):
     code = Trellis((0o557, 0o663, 0o711))
     sent = np.pad(rng.integers(0, 2, 3000), (0, 8))
-    received = viterbi.metric_limit(code) * (1 - 2 * code.encode(sent))
+    received = code.metric_limit * (1 - 2 * code.encode(sent))
     assert np.array_equal(viterbi.decode(code, received[None], rng)[0], sent)
 
 

@@ -10,7 +10,6 @@ from rarebit.codes.trellis import Trellis
 from rarebit.codes.viterbi import (
     advance,
     aligned_rows,
-    metric_limit,
     start_in,
     start_penalty,
     trace_back,
@@ -21,7 +20,6 @@ from rarebit.kernels.random import STREAMS, box_muller, fill_words
 
 SEGMENT = 8  # steps sent at a time: their noise stays in the first-level cache
 HISTORY = STREAMS  # source bits kept before step 0, for the encoder's register
-_CLIP_SIGMAS = 6
 
 
 class Chain(NamedTuple):
@@ -43,7 +41,7 @@ class Chain(NamedTuple):
 
 
 def build_chain(code: Trellis, channel: Channel, inputs: str) -> Chain:
-    limit = metric_limit(code)
+    limit = code.metric_limit
     if isinstance(channel, GaussianChannel):
         sigma, spoil, metrics = channel.sigma, np.zeros(2), np.zeros((2, 2))
     else:
@@ -56,7 +54,7 @@ def build_chain(code: Trellis, channel: Channel, inputs: str) -> Chain:
         penalty=start_penalty(code),
         limit=limit,
         sigma=float(sigma),
-        gain=limit / (1 + _CLIP_SIGMAS * sigma),
+        gain=channel.gain(limit) if isinstance(channel, GaussianChannel) else 1.0,
         spoil=spoil.astype(np.float64),
         integer_metrics=metrics.astype(np.int16),
         random_source=inputs == "random",

@@ -19,6 +19,15 @@ class GaussianChannel:
     def bhattacharyya(self) -> float:
         return math.exp(-0.5 / self.sigma**2)
 
+    def gain(self, limit: int) -> float:
+        """Integer steps to a unit of y, such that values are clipped six sigmas out."""
+        return limit / (1 + 6 * self.sigma)
+
+    def rounding_loss(self, limit: int, distance: int) -> float:
+        """The relative rise in a pairwise probability from the noise that rounding adds."""
+        added_variance = 1 / (12 * (self.gain(limit) * self.sigma) ** 2)
+        return added_variance * distance / (2 * self.sigma**2)
+
     def pairwise(self, distance: Array, sent: int | None = None) -> Array:
         """The chance that a path at `distance` beats the sent one."""
         return special.ndtr(-np.sqrt(distance) / self.sigma)

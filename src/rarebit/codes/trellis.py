@@ -41,6 +41,11 @@ class Trellis:
     def states(self) -> int:
         return 1 << (self.constraint_length - 1)
 
+    @property
+    def metric_limit(self) -> int:
+        """The largest decoder input with which 16-bit path metrics cannot overflow."""
+        return 32_000 // (2 * (self.constraint_length + 1) * self.outputs)
+
     @cached_property
     def kept(self) -> Array:
         """For each phase, the outputs that are sent: bit j for generator j."""

@@ -12,14 +12,9 @@ from rarebit.kernels.jit import kernel
 from rarebit.kernels.lanes import LANES, add, less, load, minimum, negate, spread, store
 
 
-def metric_limit(code: Trellis) -> int:
-    """The largest input with which path metrics cannot overflow."""
-    return 32_000 // (2 * (code.constraint_length + 1) * code.outputs)
-
-
 def start_penalty(code: Trellis) -> int:
     """A handicap that no path from a wrong starting state can make up."""
-    return metric_limit(code) * code.outputs * (code.constraint_length - 1) + 1
+    return code.metric_limit * code.outputs * (code.constraint_length - 1) + 1
 
 
 @kernel
@@ -113,7 +108,7 @@ def decode_lanes(labels: Array, penalty: int, received: Array, coins: Array) -> 
 def decode(code: Trellis, received: Array, rng: np.random.Generator) -> Array:
     """The most likely inputs of terminated frames, shaped (frames, steps, outputs).
 
-    `received` holds whole numbers within `metric_limit`, and 0 for a punctured bit.
+    `received` holds whole numbers within `code.metric_limit`, and 0 for a punctured bit.
     """
     frames, steps, outputs = received.shape
     groups = -(-frames // LANES)

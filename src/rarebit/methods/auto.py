@@ -1,10 +1,15 @@
 """The method that needs no tuning."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import ClassVar, Literal
 
 from rarebit.arrays import Rng
+from rarebit.codes.channel import GaussianChannel
 from rarebit.codes.spectrum import walk_parameter
+from rarebit.inference.intervals import Finding
+from rarebit.inference.tally import Tally, Totals
 from rarebit.links.base import GaussianLink, Link
 from rarebit.links.convolutional import Convolutional
 from rarebit.methods.base import Method, Tuning
@@ -47,6 +52,20 @@ class Auto(Method):
             why = "the search for error regions could not finish within the budget"
         note = f"used plain Monte Carlo, since {why}"
         return Tuning(plain_sampler(link), guide.strategy, guide.trials, notes=[note])
+
+    def conclude(
+        self, link: Link, tuning: Tuning, totals: Totals, chunks: Sequence[Tally]
+    ) -> Finding:
+        found = super().conclude(link, tuning, totals, chunks)
+        if not (isinstance(link, Convolutional) and tuning.sampler.weighted and found.estimate):
+            return found
+        if not isinstance(medium := link.medium, GaussianChannel):
+            return found
+        # Far below 1e-15, or in a very long run, the decoder's rounding rivals the sampling error.
+        loss = medium.rounding_loss(link.code.metric_limit, link.code.free_distance)
+        return replace(
+            found, ci_low=found.ci_low * math.exp(-loss), rse=math.hypot(found.rse, loss / 2)
+        )
 
 
 def _walk(link: Convolutional) -> Walk | None:

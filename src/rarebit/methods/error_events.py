@@ -9,7 +9,7 @@ from pydantic import Field
 
 from rarebit.arrays import Rng
 from rarebit.codes.channel import DiscreteChannel
-from rarebit.codes.spectrum import distance_spectrum, walk_parameter
+from rarebit.codes.spectrum import distance_spectrum, transfer_function, walk_parameter
 from rarebit.errors import SettingError
 from rarebit.inference import intervals, verdicts
 from rarebit.inference.intervals import Finding
@@ -60,8 +60,13 @@ class _ErrorEvents(Method):
         if self.max_distance:
             return EventList(self.max_distance, self.biasing(link))
         d = walk_parameter(link.code, link.medium)
-        assert d is not None
-        return Walk(d, self.biasing(link))
+        biasing = self.biasing(link)
+        assert d is not None and biasing.chance is not None
+        if link.channel == "bec":
+            # An event wins only with the chance bias^distance, so long ones need more of the draws.
+            wider = d / math.sqrt(biasing.chance)
+            d = wider if transfer_function(link.code, wider) else d
+        return Walk(d, biasing)
 
     def min_trials(self, link: Link) -> int:
         assert isinstance(link, Convolutional)
