@@ -3,7 +3,17 @@
 import math
 from typing import Any
 
-from rarebit.report.content import OURS, Erratum, Section, number, pick, shown, times, with_interval
+from rarebit.report.content import (
+    OURS,
+    Erratum,
+    Section,
+    count_reliable,
+    number,
+    pick,
+    shown,
+    times,
+    with_interval,
+)
 from rarebit.report.plotting import legend, new_figure
 from rarebit.report.rows import Row, Rows
 from rarebit.report.sources import printed
@@ -61,13 +71,12 @@ def _bit_error_rates(section: Section, rows: Rows) -> None:
             | pick(row, "trials", "verdict", "reason")
         )
     ours.needed()
-    ratios = [r["estimate"] / r["printed"] for r in records if r["method"] == "nonstationary"]
+    held = sum(r["ci_low"] <= r["printed"] <= r["ci_high"] for r in records)
     same_sizes = all(r["trials"] == r["printed runs"] for r in records)
-    if ratios:
-        section.findings.append(
-            f"With the paper's inputs{' and sample sizes' * same_sizes}, our nonstationary bit error rates are"
-            f" {min(ratios):.2f} to {max(ratios):.2f} times the printed ones."
-        )
+    section.findings.append(
+        f"With the paper's inputs{' and sample sizes' * same_sizes}, our intervals hold {held} of"
+        f" its {len(records)} bit error rates, and {count_reliable(ours)} of these runs are reliable."
+    )
     figure, (axes,) = new_figure(height=3.6)
     for place, record in enumerate(records):
         axes.hlines(
@@ -87,8 +96,8 @@ def _bit_error_rates(section: Section, rows: Rows) -> None:
         "viterbi-bit-error-rates", "Every bit error rate that the paper prints.", figure
     )
     caption = (
-        "“Every event” is our estimate with no event left out. The paper's sums stop at a distance,"
-        " and a row is unreliable as a BER when what they omit may exceed its standard error."
+        "“Every event” is our estimate with no event left out. The paper's sums stop at a distance."
+        " The last column says why a run is unreliable."
     )
     section.table("viterbi-bit-error-rates", caption, records)
     for row in ours.where(generators=(13, 15), channel="asymmetric")[:1]:
