@@ -28,6 +28,7 @@ rule all:
         PIPELINE.markers,
         files.ESTIMATES,
         files.ESTIMATES_CSV,
+        files.DETAILS,
         files.REPORT,
 
 

@@ -129,9 +129,8 @@ def gather(task: Task, plan: Plan, fetch: Callable[[Chunk], Totals]) -> Outcome:
             if rse > target:
                 units = math.ceil(totals.tally.count * min(1.05 * (rse / target) ** 2, 4))
             elif sampler.weighted and heavy_weights(totals.tally) and units < 8 * plan.units:
-                units = (
-                    2 * totals.tally.count
-                )  # one outlier fades in a longer run; a bad tail stays
+                # One outlier fades in a longer run; a bad tail stays.
+                units = 2 * totals.tally.count
             else:
                 break
     return Outcome(plan, totals, batches)

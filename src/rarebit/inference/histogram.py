@@ -31,10 +31,11 @@ def centre_and_spread(samples: Array) -> tuple[float, float]:
     return float(centre), float((high - low) / 2 or finite.std() or 1.0)
 
 
-def bin_counts(edges: Array, samples: Array) -> Array:
-    """Bin i holds edges[i] < x ≤ edges[i + 1]; the end bins also take what lies beyond."""
-    bounds = np.searchsorted(np.sort(samples), edges[1:-1], side="right")
-    return np.diff(bounds, prepend=0, append=len(samples))
+def bin_counts(edges: Array, ordered: Array) -> Array:
+    """Of ascending samples. Bin i holds edges[i] < x ≤ edges[i + 1]; the end bins also take what
+    lies beyond."""
+    bounds = np.searchsorted(ordered, edges[1:-1], side="right")
+    return np.diff(bounds, prepend=0, append=len(ordered))
 
 
 @dataclass(frozen=True)

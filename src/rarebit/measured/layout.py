@@ -30,9 +30,6 @@ class Layout:
     headers: list[list[str]]
     start: int
 
-    def holds_data(self, cells: list[str]) -> bool:
-        return _holds_data(cells, self.numeric)
-
 
 def trimmed(cells: list[str], width: int = 0) -> list[str]:
     """Without the empty cells that a trailing delimiter leaves, but at least `width` long."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from rarebit.arrays import Array
 from rarebit.errors import RarebitError
-from rarebit.inference.histogram import Histogram, centre_and_spread, fine_edges
+from rarebit.inference.histogram import Histogram, bin_counts, centre_and_spread, fine_edges
 from rarebit.measured.table import choose, find_column, open_table
 
 MIN_SAMPLES = 100
@@ -72,5 +72,4 @@ def histogram_of(ordered: Array, threshold: float) -> Histogram:
     at = np.clip(cuts, 2, len(ordered) - 2)
     repeated = (ordered[at - 1] == ordered[at - 2]) | (ordered[at] == ordered[at + 1])
     edges = np.unique(np.where(repeated & (at == cuts), (ordered[at - 1] + ordered[at]) / 2, edges))
-    bounds = np.searchsorted(ordered, edges[1:-1], side="right")
-    return Histogram(edges, np.diff(bounds, prepend=0, append=len(ordered)))
+    return Histogram(edges, bin_counts(edges, ordered))

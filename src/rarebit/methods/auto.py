@@ -14,7 +14,7 @@ from rarebit.links.base import GaussianLink, Link
 from rarebit.links.convolutional import Convolutional
 from rarebit.methods.base import Method, Tuning
 from rarebit.methods.coded_samplers import FRAME_BITS, Biasing, Frames, Walk
-from rarebit.methods.gaussian_samplers import Weighted, plain_sampler
+from rarebit.methods.gaussian_samplers import guided, plain_sampler
 from rarebit.sampling.guide import find_guide
 
 _CODE_PILOT_TRIALS = 1024
@@ -35,15 +35,7 @@ class Auto(Method):
         guide = find_guide(link, rng, allowance)
         if guide.proposal is not None:
             audit = guide.search.audit() if guide.search else None
-            sampler = Weighted(guide.proposal)
-            return Tuning(
-                sampler,
-                guide.strategy,
-                guide.trials,
-                guide.doubts,
-                audit=audit,
-                missed_share=guide.missed_share,
-            )
+            return guided(guide, guide.proposal, guide.strategy, guide.trials, audit)
         if guide.search is None or guide.search.common:
             why = "errors are common"
         elif guide.search.rounds and not guide.search.regions:

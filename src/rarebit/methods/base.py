@@ -87,9 +87,8 @@ class Method(Spec):
             finding = intervals.weighted(tally, ceiling)
             doubts += verdicts.heavy_weights(tally)
             doubts += verdicts.blind_spot(tuning.audit, tally.count, finding.rse)
-            doubts += (
-                [] if tuning.doubts else verdicts.unsettled_search(tuning.missed_share, finding.rse)
-            )
+            if not tuning.doubts:
+                doubts += verdicts.unsettled_search(tuning.missed_share, finding.rse)
         else:
             finding = intervals.counted(tally, sampler.largest_score(link))
         doubts += verdicts.batches_disagree(chunks, tally)

@@ -8,6 +8,7 @@ import numpy as np
 
 from rarebit.arrays import Array, Rng
 from rarebit.inference.tally import Tally, Totals
+from rarebit.inference.verdicts import Audit
 from rarebit.links.base import GaussianLink
 from rarebit.methods.base import Sampler, Tuning
 from rarebit.sampling.guide import Guide, audit, find_guide
@@ -88,11 +89,12 @@ def audited(
     guide = guide or find_guide(link, rng, allowance - spent)
     spent += guide.trials
     checked, trials = audit(link, guide, proposal, rng, allowance - spent)
-    return Tuning(
-        Weighted(proposal),
-        strategy,
-        spent + trials,
-        guide.doubts,
-        audit=checked,
-        missed_share=guide.missed_share,
-    )
+    return guided(guide, proposal, strategy, spent + trials, checked)
+
+
+def guided(
+    guide: Guide, proposal: Proposal, strategy: str, trials: int, checked: Audit | None
+) -> Tuning:
+    """Any proposal inherits the doubts of the search that it is checked against."""
+    sampler, missed = Weighted(proposal), guide.missed_share
+    return Tuning(sampler, strategy, trials, guide.doubts, audit=checked, missed_share=missed)

@@ -32,7 +32,7 @@ class MetricSamples(Sampler):
         edges, counts, tally = self.edges, np.zeros(BINS, np.int64), Tally()
         for z in plain_blocks(link, rng, units):
             metric = link.metric(z)
-            counts += bin_counts(edges, metric)
+            counts += bin_counts(edges, np.sort(metric))
             scores = (metric > 0).astype(float)
             if link.score_per_error != 1:
                 scores[metric > 0] = link.score(z[metric > 0]) if scores.any() else 0

@@ -7,6 +7,7 @@ from typing import Any
 
 from rarebit.engine import Outcome, gather
 from rarebit.links.base import Reference
+from rarebit.links.custom import Custom
 from rarebit.result import Result, summarise
 from rarebit.study import columns, files
 from rarebit.study.entries import Entry
@@ -43,11 +44,13 @@ def aggregate() -> None:
                 "format_version": files.FORMAT_VERSION,
             }
         )
-        link = listed["task"]["link"] | {"function": task.link.identity().get("name")}
+        link = listed["task"]["link"]
+        if isinstance(task.link, Custom):  # its name, without the path on this machine
+            link = link | {"function": task.link.name}
         details.append(
             {
                 "point": listed["point"],
-                "link": link if link["function"] else listed["task"]["link"],
+                "link": link,
                 "options": listed["task"]["method"],
                 "details": task.method.details(task.link, plan.tuning, outcome.totals),
                 "task_id": entry.id,

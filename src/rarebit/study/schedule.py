@@ -55,8 +55,6 @@ def _drop_damaged_outputs() -> None:
         if path.exists() and not (path.stat().st_size and path.read_bytes().endswith(ending)):
             print(f"rarebit: {path} is truncated; it will be rebuilt", file=sys.stderr)
             path.unlink()
-    if not files.DETAILS.exists():
-        files.ESTIMATES.unlink(missing_ok=True)
     contents = (files.read_json(files.REPORT_CONTENTS) or {}).get("files", [])
     if not all((files.REPORT.parent / name).exists() for name in contents):
         files.REPORT.unlink(missing_ok=True)
@@ -92,12 +90,12 @@ def _label(row: Row) -> str:
 
 
 def _manifest(study: Study, entries: list[Entry]) -> dict[str, Any]:
-    shown = {"description", "reproduces", "target_ber", "repeats"}
+    shown = {"description", "reproduces", "target_ber"}
     return {
         "code": analysis_code(),
         "study": study.header.model_dump(exclude={"experiments"}),
         "experiments": {
-            name: {**experiment.model_dump(include=shown), "swept": list(experiment.sweep or {})}
+            name: experiment.model_dump(include=shown)
             for name, experiment in study.experiments.items()
         },
         "rows": [
