@@ -16,7 +16,8 @@ from problems import Problem, Q
 from scipy import special, stats
 
 import rarebit
-from rarebit.links.ldpc.decoder import Decoder, Settings
+from rarebit.links.ldpc.arithmetic import Settings
+from rarebit.links.ldpc.decoder import Decoder
 from rarebit.links.ldpc.graph import graph_of
 
 FRAMES_PER_SEED = 5_000_000

@@ -8,8 +8,7 @@ import numpy as np
 
 from rarebit.arrays import Array, Rng, runs
 from rarebit.frames.chain import Chain
-from rarebit.frames.density import fill_log_ratios
-from rarebit.kernels.floats import vectors
+from rarebit.frames.density import fill_log_ratios, workspace
 from rarebit.stored import Stored
 
 
@@ -56,7 +55,7 @@ class TiltMixture:
             chain.channel.log_normalisers(components.tilts.astype(float)), self._starts
         )
         self._log_terms = (np.log(components.shares / self._counts) - scales).astype("f4")
-        self.sets, self._block = int(self._counts.sum()), vectors(chain.width + 1)
+        self.sets, self._work = int(self._counts.sum()), workspace(chain.width)
 
     def choose(self, rng: Rng, count: int) -> Array:
         return np.searchsorted(np.cumsum(self.components.shares)[:-1], rng.random(count))
@@ -82,5 +81,5 @@ class TiltMixture:
         )
         log_ratios = np.empty(len(frames))
         noise = np.ascontiguousarray(frames[:, : self._channel.width])
-        fill_log_ratios(*sets, noise, self._block, log_ratios)
+        fill_log_ratios(*sets, noise, self._work, log_ratios)
         return log_ratios

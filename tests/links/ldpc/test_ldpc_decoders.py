@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 from scalar_ldpc import ScalarDecoder, box_plus
 
 import rarebit
+from rarebit.links.ldpc import kernel_sets
+from rarebit.links.ldpc.arithmetic import Settings
 from rarebit.links.ldpc.code import Code
-from rarebit.links.ldpc.decoder import Decoder, Settings
+from rarebit.links.ldpc.decoder import Decoder
 from rarebit.links.ldpc.graph import graph_of
 
 SUM_PRODUCT = {"rule": "sum-product"}
@@ -30,6 +32,9 @@ EXACT = {
     "narrowest totals": {"llr_bits": 4, "step": 0.5, "total_bits": 4},
     "wider totals": {"llr_bits": 4, "step": 0.25, "total_bits": 5, "normalization": 1},
     "12 bits": {"llr_bits": 12, "step": 2**-8, "total_bits": 13, "normalization": 0.7},
+    "8 bits, inexact factor": {"llr_bits": 8, "step": 0.125, "normalization": 0.825},
+    "small factor": {"llr_bits": 5, "step": 0.25, "normalization": 0.1},
+    "widest for 8-bit lanes": {"llr_bits": 6, "step": 0.1, "total_bits": 7, "normalization": 1},
     "narrow messages": {"llr_bits": 6, "step": 0.5, "message_bits": 3, "total_bits": 6},
     "offset above messages": {"llr_bits": 6, "step": 0.25, "message_bits": 2, "offset": 0.5},
     "wide messages, clip": {"llr_bits": 3, "step": 0.5, "message_bits": 5, "clip": 3},
@@ -110,6 +115,38 @@ def test_noisy_frames(rng, name, schedule, punctured):
     frames = np.vstack([noisy(rng, code, 12), noisy(rng, code, 5, sigma=0.5)])
     _, wrong = assert_matches(code, settings_of(name, schedule), frames)
     assert wrong.any()
+
+
+@given(
+    llr_bits=st.integers(2, 12),
+    message_bits=st.integers(2, 12),
+    more_bits=st.none() | st.integers(0, 4),
+    loudness=st.sampled_from([0.1, 1, 4]),
+    normalization=st.sampled_from([1, 0.75, 0.8125]) | st.floats(0.02, 1),
+    offset=st.integers(0, 3),
+    rule=st.sampled_from(["min-sum", "sum-product"]),
+    schedule=st.sampled_from(["layered", "flooding"]),
+    seed=st.integers(0, 2**32),
+)
+def test_no_word_length_overflows_its_lanes(
+    llr_bits, message_bits, more_bits, loudness, normalization, offset, rule, schedule, seed
+):
+    rng, total_bits = np.random.default_rng(seed), None
+    if more_bits is not None:
+        total_bits = max(llr_bits, message_bits) + more_bits
+    shrinking = (normalization, offset / 2) if rule == "min-sum" else (1, 0)
+    settings = Settings(
+        rule, schedule, 6, *shrinking, None, llr_bits, 0.5, total_bits, message_bits
+    )
+    code = small_code(rng, punctured=2)
+    sizes = loudness * 2**llr_bits * rng.random(50) / 4
+    assert_matches(code, settings, tied(rng, code, 6, sizes))
+
+
+@pytest.mark.parametrize("name", kernel_sets._DECODERS)
+def test_each_set_of_kernels_is_loaded_by_a_decoder_that_needs_it(name):
+    link = rarebit.Ldpc(matrix=kernel_sets._HAMMING, ebn0_db=0, **kernel_sets._DECODERS[name])
+    assert kernel_sets.needed(link, "auto") == (name,)
 
 
 @schedules
@@ -232,7 +269,7 @@ def test_a_frame_does_not_depend_on_its_batch(rng, name, schedule):
     decoder = Decoder(graph_of(code), settings_of(name, schedule), code.n)
     frames = np.vstack([noisy(rng, code, 101, sigma) for sigma in (0.1, 0.7, 1.2)])
     untouched, whole = frames.copy(), decoder.trace(frames)
-    for size in (0, 1, 1, 7, 8, 9, 16, 17, 33, len(frames)):
+    for size in (0, 1, 1, 7, 8, 9, 16, 17, 33, 65, len(frames)):
         chosen = rng.permutation(len(frames))[:size]
         for part, expected in zip(decoder.trace(frames[chosen]), whole, strict=True):
             np.testing.assert_array_equal(part, expected[chosen])

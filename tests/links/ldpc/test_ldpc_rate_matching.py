@@ -8,8 +8,8 @@ import pytest
 from scalar_ldpc import ScalarDecoder
 
 import rarebit
+from rarebit.links.ldpc.arithmetic import Settings
 from rarebit.links.ldpc.code import Code
-from rarebit.links.ldpc.decoder import Settings
 from rarebit.study.reading.schema import load_study
 
 WIFI = {"type": "ldpc", "code": "wifi-648-1/2", "ebn0_db": 2}

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import rarebit
+from rarebit.links.ldpc.arithmetic import Settings
 from rarebit.links.ldpc.built_in import built_in
 from rarebit.links.ldpc.code import Code
-from rarebit.links.ldpc.decoder import Decoder, Settings
+from rarebit.links.ldpc.decoder import Decoder
 from rarebit.links.ldpc.graph import graph_of
 from rarebit.links.ldpc.symmetry import group_of
 

@@ -12,7 +12,8 @@ from rarebit.links.ldpc.code import Code
 class Graph(NamedTuple):
     """The `sent` bits come first, so a bit's number is also that of its noise sample. Bit i is the
     code's column `origins[i]`, is sent `copies[i]` times, and has the checks
-    `rows[column_starts[i]:column_starts[i + 1]]`."""
+    `rows[column_starts[i]:column_starts[i + 1]]`. Consecutive checks of one degree are a row of `runs`:
+    that degree, their first edge, and the edge after their last."""
 
     row_starts: Array
     columns: Array
@@ -21,6 +22,7 @@ class Graph(NamedTuple):
     origins: Array
     sent: int
     copies: Array
+    runs: Array
 
 
 @lru_cache(maxsize=8)
@@ -33,7 +35,11 @@ def graph_of(code: Code) -> Graph:
     # Unsigned indices spare the kernels a test for negative ones.
     parts = (code.row_starts, columns, column_starts, rows)
     by_bit = (origins, int(code.sent.sum()), code.copies[origins])
-    return Graph._make([*(part.astype(np.uint32) for part in parts), *by_bit])
+    degrees = np.diff(code.row_starts)
+    firsts = np.flatnonzero(np.diff(degrees, prepend=-1))
+    ends = code.row_starts[np.append(firsts, code.m)]
+    alike = np.stack([degrees[firsts], ends[:-1], ends[1:]], axis=1).astype(np.int64)
+    return Graph._make([*(part.astype(np.uint32) for part in parts), *by_bit, alike])
 
 
 def _listed(starts: Array, entries: Array, chosen: Array) -> Array:

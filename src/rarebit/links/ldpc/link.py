@@ -8,6 +8,7 @@ import numpy as np
 from rarebit.arrays import Array
 from rarebit.base.link import Assumption
 from rarebit.kernels.clock import off_the_clock
+from rarebit.links.ldpc.arithmetic import Arithmetic, Settings, arithmetic_of
 from rarebit.links.ldpc.built_in import NR
 from rarebit.links.ldpc.code import RESTING_ITERATIONS
 from rarebit.links.ldpc.graph import graph_of
@@ -89,6 +90,14 @@ class Ldpc(LdpcKeys):
     def operations(self) -> int:
         return len(self.graph.columns)
 
+    @property
+    def _settings(self) -> Settings:
+        return Settings(*(getattr(self, key) for key in Settings._fields))
+
+    @property
+    def arithmetic(self) -> Arithmetic:
+        return arithmetic_of(self._settings, int(np.bincount(self.graph.columns).max()))
+
     def frame_code(self) -> "Code":
         with off_the_clock():
             from rarebit.links.ldpc.patterns import TrappingSets
@@ -99,8 +108,7 @@ class Ldpc(LdpcKeys):
         with off_the_clock():
             from rarebit.links.ldpc import decoder
 
-        settings = decoder.Settings(*(getattr(self, key) for key in decoder.Settings._fields))
-        return decoder.Decoder(graph_of(self.graph), settings, self.counted, *channel.llr)
+        return decoder.Decoder(graph_of(self.graph), self._settings, self.counted, *channel.llr)
 
     def quantised(self, llr: Array) -> Array | None:
         if not (self.llr_bits and self.step):
