@@ -57,9 +57,11 @@ class Search:
 
     @property
     def faint_share(self) -> float:
-        """Of the floor, in components that are each barely worth listing. As much may be unlisted."""
+        """Of the floor, in components that are each barely worth listing. As much may be unlisted. One
+        that is alone is judged with its images, since it only takes a part of what they hold."""
         shares = _shares(self.components)
-        return float(shares[shares < _FAINT].sum())
+        images = np.where([each.alone for each in self.components], self.chain.code.group.order, 1)
+        return float(shares[shares * images < _FAINT].sum())
 
     def run_round(self, size: int, cooled: list[Failures], log_cooled: float) -> None:
         """`cooled` holds annealing's failures, whose probability is exp(`log_cooled`)."""

@@ -87,11 +87,13 @@ class Part(NamedTuple):
     def share(self, log_answer: float) -> float:
         return math.exp(min(self.log_mean - log_answer, 0)) if self.log_mean > -math.inf else 0.0
 
-    def growth(self, log_answer: float) -> float:
-        """How many times larger than the pilots its populations should be."""
+    def growth(self, log_answer: float, within: float = 1.0) -> float:
+        """How many times larger than the pilots its populations should be, of which it is the share
+        `within`."""
         if (share := self.share(log_answer)) < _NO_SHARE:
             return 1.0
-        return max(self.variance / (_WANTED_SPREAD + TOLERATED_LACK / share) ** 2, 1)
+        spread = populations.spread_within(self.variance, within)
+        return max(spread / (_WANTED_SPREAD + TOLERATED_LACK / share), 1) ** 2
 
 
 class Division(NamedTuple):
@@ -120,7 +122,8 @@ def _division(
         _part(each, cut, cut + EDGE_DEPTH).share(log_answer) for each in (tempered, cooled)
     )
     variances = [part.share(log_answer) ** 2 * part.variance for part in (floor, rest)]
-    growths = np.array([floor_growth, rest.growth(log_answer)])
+    within = rest.share(_part(cooled, -math.inf).log_mean)
+    growths = np.array([floor_growth, rest.growth(log_answer, within)])
     # The tail may hold waterfall, which only cooling reaches. One lucky population proves little.
     usual = sorted(cooled, key=lambda each: each.log_between(cut, cover))[:-1]
     tail, seen = (_part(each, cut, cover).share(log_answer) for each in (tempered, usual))
