@@ -34,6 +34,7 @@ calibrate: $(READY)
 bench: $(READY)
 	-$(PIP) --no-deps --upgrade --target build/peers -r benchmarks/peers.txt
 	PYTHONPATH=build/peers $(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/ldpc_release.py $(if $(CODES),--codes $(CODES))
 	$(BIN)/python benchmarks/pipeline.py
 	$(BIN)/python benchmarks/reading.py
 

@@ -14,7 +14,7 @@ PIPELINE = prepare(workflow)
 
 wildcard_constraints:
     job="[0-9a-f]+",
-    family="[a-z_]+",
+    family="[a-z0-9_]+",
 
 
 localrules:

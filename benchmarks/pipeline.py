@@ -1,6 +1,6 @@
 """How the pipeline scales, as ratios within this run.
 
-Usage: python benchmarks/pipeline.py [small] [points] [memory] [cores] [slow] [default]
+Usage: python benchmarks/pipeline.py [small] [points] [memory] [cores] [slow] [floor] [default]
 """
 
 import json
@@ -164,6 +164,12 @@ def slow(scratch):
     two_over_one(scratch, "six points of a receiver that sleeps 2 ms a trial", experiment)
 
 
+def floor(scratch):
+    keys = "type: ldpc, code: wifi-1944-1/2"
+    run(scratch / "compiling", f"link: {{{keys}, ebn0_db: 0}}")
+    two_over_one(scratch, "one point in the floor of Wi-Fi 1944", f"link: {{{keys}, ebn0_db: 6}}")
+
+
 def default(scratch):
     os.environ["NUMBA_CACHE_DIR"] = str(scratch / "cache")  # a first run, which must compile
     usage = run(scratch / "run")
@@ -178,7 +184,9 @@ def default(scratch):
 
 
 if __name__ == "__main__":
-    benchmarks = {each.__name__: each for each in (small, points, memory, cores, slow, default)}
+    benchmarks = {
+        each.__name__: each for each in (small, points, memory, cores, slow, floor, default)
+    }
     print("| work | measured | ratio |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as root:
         run(Path(root, "warm-up"), f"link: {CODE}, sweep: {{ebn0_db: 6}}")

@@ -38,7 +38,8 @@ use rule simulate as pilot with:
         touch("results/work/pilot/{job}.done"),
     log:
         "results/logs/pilot/{job}.log",
-    priority: 1  # a search cannot be shared out, so it should not start last
+    priority: 1  # the slices wait for it, so it should not start last
+    threads: PIPELINE.threads
 
 
 use rule simulate as simulate_slice with:
@@ -53,3 +54,4 @@ use rule simulate as finish with:
         touch("results/work/finish/{job}.done"),
     log:
         "results/logs/finish/{job}.log",
+    threads: PIPELINE.threads

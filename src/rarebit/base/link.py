@@ -120,6 +120,11 @@ class Link(Spec):
         """The part of a run's memory that grows with the link."""
         return 0.0
 
+    @property
+    def uses_threads(self) -> bool:
+        """Whether its search is faster on several cores."""
+        return False
+
     def plain_timing(self) -> tuple[Hashable, int]:
         """A key shared by links whose plain simulation is as fast, and the units to time it on."""
         raise NotImplementedError

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,10 @@ import numpy as np
 from rarebit.arrays import Array, Rng, runs
 from rarebit.frames.chain import Chain
 from rarebit.frames.density import fill_log_ratios, workspace
+from rarebit.kernels.threads import share_out
 from rarebit.stored import Stored
+
+_FEWEST_SHARED = 16  # frames
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,8 @@ class TiltMixture:
             chain.channel.log_normalisers(components.tilts.astype(float)), self._starts
         )
         self._log_terms = (np.log(components.shares / self._counts) - scales).astype("f4")
-        self.sets, self._work = int(self._counts.sum()), workspace(chain.width)
+        self.sets = int(self._counts.sum())
+        self._workspace = cache(lambda part: workspace(chain.width))
 
     def choose(self, rng: Rng, count: int) -> Array:
         return np.searchsorted(np.cumsum(self.components.shares)[:-1], rng.random(count))
@@ -81,5 +86,9 @@ class TiltMixture:
         )
         log_ratios = np.empty(len(frames))
         noise = np.ascontiguousarray(frames[:, : self._channel.width])
-        fill_log_ratios(*sets, noise, self._work, log_ratios)
+
+        def fill(part: int, rows: slice) -> None:
+            fill_log_ratios(*sets, noise[rows], self._workspace(part), log_ratios[rows])
+
+        share_out(fill, len(frames), _FEWEST_SHARED)
         return log_ratios

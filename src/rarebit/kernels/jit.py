@@ -67,7 +67,8 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 
 def leaf_kernel(function: Callable[..., Any]) -> Any:
-    """It takes only numbers and arrays, calls no `subroutine`, and returns no array."""
+    """It takes only numbers and arrays, calls no `subroutine`, and returns no array. Other threads
+    run beside it."""
     return _entry(function, allocates=False)
 
 
@@ -87,9 +88,8 @@ def inner(function: Callable[..., Any]) -> Any:
 
 
 def _entry(function: Callable[..., Any], allocates: bool) -> Any:
-    entry = numba.njit(
-        error_model="numpy", no_cfunc_wrapper=True, pipeline_class=_KernelCompiler, _nrt=allocates
-    )(function)
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": allocates}
+    entry = numba.njit(pipeline_class=_KernelCompiler, nogil=not allocates, **options)(function)
     if folder := cache_folder(function.__module__.removeprefix("rarebit.").rpartition(".")[0]):
         entry._cache = KernelCache(function, folder)
     return entry

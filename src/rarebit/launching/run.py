@@ -67,7 +67,9 @@ def run_study(request: Request) -> int:
     with contextlib.chdir(out):
         claim_folder()
         if not (request.options or request.slurm):
-            launch.schedule = make_schedule(study, workers, launch.load_seconds, False)
+            launch.schedule = make_schedule(
+                study, workers, launch.load_seconds, False, not request.slurm
+            )
     if request.verbose:
         with passing_on_interrupts():
             status = run_snakemake(out, request.cores, request.slurm, request.options)

@@ -80,6 +80,10 @@ class FrameLink(EnergyLink):
         return None if self.decoder is None else UserDecoder(self.decoder, self.args)
 
     @property
+    def uses_threads(self) -> bool:
+        return not self.decoder
+
+    @property
     def operations(self) -> int:
         """Of a frame that is easy to decode, roughly."""
         raise NotImplementedError

@@ -1,5 +1,6 @@
 """What a study compiles for LDPC links, and the jobs that it gives them."""
 
+import re
 import subprocess
 import sys
 
@@ -7,9 +8,10 @@ import pytest
 from helpers import ROOT
 
 from rarebit import Convolutional, Ldpc
+from rarebit.links.ldpc.kernel_sets import LOADERS
 from rarebit.methods import build_method
 from rarebit.study.running.demand import demand, megabytes
-from rarebit.study.running.jobs import pack
+from rarebit.study.running.jobs import lend_idle_cores, pack
 from rarebit.study.running.timing import Cost
 from rarebit.study.storing.entries import Entry
 from rarebit.task import Stop, Task
@@ -52,6 +54,22 @@ def test_time_grows_with_the_code_the_rule_and_the_iterations(method):
 def test_a_deep_point_is_cut_into_no_more_slices_than_it_has_chunks():
     jobs = pack([Entry(task(Ldpc(code="wifi-1944-1/2", ebn0_db=5)), "deep", "")], 32, {})
     assert 2 <= sum(job.rule == "simulate_slice" for job in jobs) <= 16
+
+
+@pytest.mark.parametrize(
+    ("points", "cores", "threads"), [(1, 2, 2), (2, 2, 1), (3, 8, 2), (1, 32, 4)]
+)
+def test_searches_share_the_cores_that_would_be_idle(points, cores, threads):
+    links = (Ldpc(code="wifi-1944-1/2", ebn0_db=5 + i) for i in range(points))
+    jobs = pack([Entry(task(link), str(link.ebn0_db), "") for link in links], cores, {})
+    lend_idle_cores(jobs, cores)
+    assert [job.threads for job in jobs if job.rule == "pilot"] == [threads] * points
+    assert {job.threads for job in jobs if job.rule == "simulate_slice"} == {1}
+
+
+def test_the_workflow_takes_the_name_of_every_set_of_kernels():
+    pattern = re.search(r'family="(.*)"', (ROOT / "Snakefile").read_text())[1]
+    assert all(re.fullmatch(pattern, name) for name in LOADERS)
 
 
 def test_a_job_waits_for_one_familys_decoder():

@@ -1,9 +1,12 @@
 """A decoder of one code: its kernel, its workspace, and batches of frames through them."""
 
+from functools import cache
+
 import numpy as np
 
 from rarebit.arrays import Array
 from rarebit.frames.parts import Trace
+from rarebit.kernels.threads import share_out
 from rarebit.kernels.vectors import frames_for_turning, vectors
 from rarebit.links.ldpc import rules
 from rarebit.links.ldpc.arithmetic import Arithmetic, Settings, arithmetic_of
@@ -13,6 +16,7 @@ from rarebit.links.ldpc.decoding import Workspace, decoding_kernel
 from rarebit.links.ldpc.graph import Graph
 
 _NO_TRACE = np.zeros((0, 0), np.float32)
+_FEWEST_SHARED = 32  # frames; with fewer, a thread's lanes are mostly idle
 
 
 class Decoder:
@@ -44,9 +48,7 @@ class Decoder:
             bool(settings.clip or settings.llr_bits) and settings.iterations > RESTING_ITERATIONS
         )
         sizes = (bits, bits, bits, edges, degree, degree, 2 * degree, 1, (edges + bits) * watches)
-        llrs, tiles = frames_for_turning(bits, dtype)
-        self._held, ages = np.zeros((2, len(llrs)), np.int64)
-        self._work = Workspace._make([*(vectors(size, dtype) for size in sizes), llrs, tiles, ages])
+        self._workspace = cache(lambda part: _workspace(sizes, dtype))
 
     def wrong_bits(self, noise: Array, iterations: int = 0) -> Array:
         """By frame, against the zero word. With `iterations`, it stops after so many, and every bit
@@ -73,7 +75,19 @@ class Decoder:
         assert noise.shape[1] == self.graph.sent
         if self._repeats:
             noise = self._scale * noise + self._shift
-        wrong, self._held[:] = np.zeros(len(noise), np.int32), 0
-        frames = Received(np.ascontiguousarray(noise, "f4"), self._mean, self._gain, self._held)
-        self._decode(self.graph, counted, how, self._work, frames, wrong, totals, persistence)
+        noise, wrong = np.ascontiguousarray(noise, "f4"), np.zeros(len(noise), np.int32)
+
+        def decode(part: int, rows: slice) -> None:
+            work = self._workspace(part)
+            frames = Received(noise[rows], self._mean, self._gain, np.zeros_like(work.ages))
+            results = wrong[rows], totals[rows], persistence[rows]
+            self._decode(self.graph, counted, how, work, frames, *results)
+
+        share_out(decode, len(noise), _FEWEST_SHARED)
         return wrong
+
+
+def _workspace(sizes: tuple[int, ...], dtype: np.dtype) -> Workspace:
+    llrs, tiles = frames_for_turning(sizes[0], dtype)
+    ages = np.zeros(len(llrs), np.int64)
+    return Workspace._make([*(vectors(size, dtype) for size in sizes), llrs, tiles, ages])

@@ -20,6 +20,7 @@ from rarebit.study.storing.entries import Entry
 _SHORTEST_JOB_SECONDS = 2.0  # a job takes about a second to start
 _LONGEST_JOB_SECONDS = 60.0
 _STARTS_PER_JOB = 4  # every job loads and compiles a receiver anew, so it should last longer
+_MOST_THREADS = 4  # a quarter of a search is not shared, so more add little
 _MAX_JOBS = 400  # Snakemake's scheduling slows down beyond this
 _MAX_SLICED = _MAX_JOBS // 4  # each such task takes about four jobs
 
@@ -34,6 +35,7 @@ class Job:
     after: list["Job"] = field(default_factory=list)
     slice: int = 0
     slices: int = 1
+    threads: int = 1
 
     def __post_init__(self) -> None:
         self.receipts = [str(entry.receipt_file) for entry in self.entries]
@@ -46,7 +48,8 @@ class Job:
 
     def dump(self) -> dict[str, Any]:
         tasks = [entry.dump() for entry in self.entries]
-        return {"rule": self.rule, "slice": self.slice, "slices": self.slices, "tasks": tasks}
+        shares = {"slice": self.slice, "slices": self.slices, "threads": self.threads}
+        return {"rule": self.rule, **shares, "tasks": tasks}
 
 
 @dataclass
@@ -94,6 +97,14 @@ def pack(entries: list[Entry], workers: int, costs: Mapping[str, Cost]) -> list[
     for alike in small.values():
         jobs += _packed(alike, limit, workers)
     return jobs
+
+
+def lend_idle_cores(jobs: list[Job], cores: int) -> None:
+    """To the jobs before and after a task's slices, where a study has too few to fill them."""
+    each = min(max(cores // sum(not job.after for job in jobs), 1), _MOST_THREADS)
+    for job in jobs:
+        if job.rule in ("pilot", "finish") and job.entries[0].task.link.uses_threads:
+            job.threads = each
 
 
 def _kind(link: Link) -> object:

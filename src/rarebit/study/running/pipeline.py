@@ -58,6 +58,9 @@ class Pipeline:
     def waits_for(self, wildcards: Any) -> list[str]:
         return self.jobs[wildcards.job]["after"]
 
+    def threads(self, wildcards: Any) -> int:
+        return self.jobs[wildcards.job].get("threads", 1)
+
     def minutes(self, wildcards: Any, attempt: int, rulename: str) -> int:
         expected = self._needs(wildcards, rulename).get("minutes", 1)
         return limits.minutes(rulename, expected, attempt, self.max_minutes)
@@ -117,7 +120,8 @@ def _schedule(workflow: Any) -> dict[str, Any]:
         resources = workflow.resource_settings
         workers = min(resources.nodes or resources.cores or 1, MOST_WORKERS)
         looks = workflow.output_settings.dryrun or only_looks(run.options)
-        run.schedule = make_schedule(run.study, workers, run.load_seconds, looks)
+        is_local = not resources.nodes
+        run.schedule = make_schedule(run.study, workers, run.load_seconds, looks, is_local)
     return run.schedule
 
 

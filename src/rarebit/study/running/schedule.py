@@ -14,7 +14,7 @@ from rarebit.stored import digest
 from rarebit.study.reading.schema import Row, Study
 from rarebit.study.running.costs import measure
 from rarebit.study.running.demand import megabytes
-from rarebit.study.running.jobs import Job, pack
+from rarebit.study.running.jobs import Job, lend_idle_cores, pack
 from rarebit.study.storing import files, stamps
 from rarebit.study.storing.entries import Entry
 from rarebit.study.storing.fingerprint import analysis_code, report_code, task_id
@@ -29,9 +29,12 @@ def marker(rule: str, name: str) -> str:
     return (files.WORK / rule / f"{name}.done").as_posix()
 
 
-def make_schedule(study: Study, workers: int, load_seconds: float, only_looks: bool) -> Schedule:
+def make_schedule(
+    study: Study, workers: int, load_seconds: float, only_looks: bool, is_local: bool = False
+) -> Schedule:
     """Write the study's rows for aggregation, and one file for each job that remains. A run that
-    `only_looks`, such as a dry one, changes no file and calls no user's function."""
+    `only_looks`, such as a dry one, changes no file and calls no user's function. A job gets
+    several cores only if the run `is_local`, since a cluster's nodes may not have them."""
     entries = [Entry(row.task, task_id(row.task), _label(row), row.failures) for row in study.rows]
     distinct = {str(entry.receipt_file): entry for entry in reversed(entries)}
     pending = [entry for entry in distinct.values() if not is_complete(entry)]
@@ -43,6 +46,7 @@ def make_schedule(study: Study, workers: int, load_seconds: float, only_looks: b
         named = zip((row.experiment for row in study.rows), entries, strict=True)
         timed = [] if only_looks else [pair for pair in named if pair[1].id in ids]
         jobs = pack(pending, workers, measure(timed, load_seconds))
+        lend_idle_cores(jobs, workers if is_local else 1)
     ending = _UNMADE * only_looks
     schedule = {
         "jobs": {job.name + ending: _summary(job, ending) for job in jobs}
@@ -124,6 +128,7 @@ def _summary(job: Job, ending: str) -> dict[str, Any]:
         "after": after + [marker("compile", kernels) for kernels in job.decoders],
         "receipts": job.receipts,
         "seconds": job.seconds,
+        "threads": job.threads,
         **_needs(job.entries, job.seconds),
     }
 

@@ -10,6 +10,7 @@ from typing import Any
 from rarebit.engine import chunks, gather, make_plan
 from rarebit.errors import RarebitError
 from rarebit.failing import gather_failures
+from rarebit.kernels.threads import on_cores
 from rarebit.study.running.failures import FAULT, MISTAKE, RUNNING
 from rarebit.study.running.progress import Reporter
 from rarebit.study.running.warm_up import plain_seconds_per_trial, warm_up
@@ -31,7 +32,8 @@ def run_job(name: str) -> int:
         reporter.begin(finished, dumped["label"])
         files.write_atomically(running, _accused(dumped).encode())
         try:
-            trials += _run_task(Entry.load(dumped), job, reporter)
+            with on_cores(job.get("threads", 1)):
+                trials += _run_task(Entry.load(dumped), job, reporter)
         except RarebitError as error:
             print(f"{MISTAKE}{dumped['label']}: {' '.join(str(error).split())}", file=sys.stderr)
             status = status or 2
