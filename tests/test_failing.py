@@ -4,7 +4,7 @@ import runpy
 
 import numpy as np
 import pytest
-from helpers import ROOT
+from helpers import ROOT, run_study
 from scipy import stats
 
 import rarebit
@@ -83,3 +83,18 @@ def test_a_count_beyond_its_limits_is_refused(count):
 def test_a_link_with_no_frames_is_refused():
     with pytest.raises(rarebit.RarebitError, match="type ldpc, not psk"):
         rarebit.failing_frames({"type": "bpsk", "ebn0_db": 3})
+
+
+def test_a_seed_gives_the_same_frames():
+    link = rarebit.Ldpc(matrix=PAIRS, ebn0_db=3)
+    first, again, other = (rarebit.failing_frames(link, 5, seed) for seed in (1, 1, 2))
+    assert first == again != other
+
+
+@pytest.mark.slow
+def test_a_study_in_fixed_point_says_when_it_saves_fewer_frames(tmp_path):
+    link = "{type: ldpc, code: tanner, llr_bits: 4}, sweep: {ebn0_db: [0, 9]}"
+    rest = "methods: [mc], stop: {trials: 500}, save_failures: 3"
+    run_study(tmp_path, f"experiments:\n  a: {{link: {link}, {rest}}}\n")
+    noisy, quiet = rarebit.read_results(tmp_path)["reason"]
+    assert "failing frames" not in noisy and quiet.endswith("0 of the 3 failing frames were found")

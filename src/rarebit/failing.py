@@ -46,6 +46,10 @@ class FailingFrames(Mapping[str, Array]):
             raise KeyError(name)
         return array
 
+    def __eq__(self, other: object) -> bool:
+        alike = isinstance(other, FailingFrames) and list(self) == list(other)
+        return alike and all(np.array_equal(self[name], getattr(other, name)) for name in self)
+
     def packed(self) -> bytes:
         """As an .npz file."""
         arrays: dict[str, Any] = {"format_version": FORMAT_VERSION, **self}
@@ -94,6 +98,10 @@ def gather_failures(task: Task, plan: Plan, count: int) -> FailingFrames:
     return FailingFrames(llr, sent, decoded, link.quantised(llr))
 
 
+def too_few(found: int, wanted: int) -> str:
+    return f"only {found:,} of the {wanted:,} failing frames were found"
+
+
 def failing_frames(
     link: Link | Mapping[str, Any], count: int = 100, seed: int = 1
 ) -> FailingFrames:
@@ -109,7 +117,7 @@ def failing_frames(
     check_wanted(task.link, plain(count), "count")
     found = gather_failures(task, plan := make_plan(task), int(count))
     if len(found.llr) < count:
-        warn_caller(f"only {len(found.llr):,} of the {int(count):,} failing frames were found")
+        warn_caller(too_few(len(found.llr), int(count)))
     elif plan.tuning.doubts:
         warn_caller(f"the frames fail, but may not be typical: {plan.tuning.doubts[0]}")
     return found

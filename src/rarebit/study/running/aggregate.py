@@ -1,9 +1,11 @@
 """Merging a study's shards into its result rows."""
 
 import json
+from dataclasses import replace
 
 from rarebit.base.link import Reference
 from rarebit.engine import gather
+from rarebit.failing import too_few
 from rarebit.result import summarise
 from rarebit.study.storing import files
 from rarebit.study.storing.entries import Entry
@@ -32,12 +34,15 @@ def aggregate() -> None:
                 plan.tuning.sampler.exact_answer(task.link) or task.link.reference()
             )
         result = summarise(task, outcome, references[link_name])
+        vectors, frames = publish(entry, len(rows) + 1, listed["experiment"], listed["point"])
+        if frames < entry.failures:
+            notes = result.reason, too_few(frames, entry.failures)
+            result = replace(result, reason="; ".join(filter(None, notes)))
         record = record_of(task, outcome, result, plain_seconds)
         rows.append({"experiment": listed["experiment"], **listed["point"], **record})
         link = listed["task"]["link"] | listed["files"]
         if task.link.user_code:  # its name, without the path on this machine
             link = link | {task.link.code_key: name_of(task.link.user_code)}
-        vectors = publish(entry, len(rows), listed["experiment"], listed["point"])
         published += vectors
         details.append(
             {

@@ -19,15 +19,17 @@ def save(entry: Entry, frames: FailingFrames) -> None:
     files.write_atomically(entry.failures_file, frames.packed())
 
 
-def publish(entry: Entry, row: int, experiment: str, point: dict[str, Any]) -> list[Path]:
-    """`row` counts from 1 in the table of estimates."""
+def publish(
+    entry: Entry, row: int, experiment: str, point: dict[str, Any]
+) -> tuple[list[Path], int]:
+    """The files, and their frames. `row` counts from 1 in the table of estimates."""
     if not entry.failures:
-        return []
+        return [], 0
     with np.load(entry.failures_file) as saved:
         frames = FailingFrames(**{name: saved[name] for name in saved if name != "format_version"})
     words = "-".join([experiment, *(f"{key}={value}" for key, value in point.items())])
     name = re.sub(r"[^\w.=+-]+", "-", words, flags=re.ASCII)[:_LONGEST_NAME]
-    return frames.save(files.FAILURES / f"{row:03}-{name}.npz")
+    return frames.save(files.FAILURES / f"{row:03}-{name}.npz"), len(frames.llr)
 
 
 def keep_only(published: Collection[Path]) -> None:
