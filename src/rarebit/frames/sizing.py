@@ -128,8 +128,11 @@ def _division(
     usual = sorted(cooled, key=lambda each: each.log_between(cut, cover))[:-1]
     tail, seen = (_part(each, cut, cover).share(log_answer) for each in (tempered, usual))
     gap = max(edge - _EDGE_SLACK * met, 0) + max(seen - tail, 0)
-    beyond, met = (_part(each, least, cut).share(log_answer) for each in (tempered, cooled))
-    return Division(cut, growths, np.array(variances), gap, beyond - _EDGE_SLACK * met)
+    # Nor does one of tempering's, where cooling reaches as far.
+    beyond, met = _part(tempered, least, cut), _part(cooled, least, cut).share(log_answer)
+    error = beyond.share(log_answer) * math.sqrt(beyond.variance / max(len(tempered), 1))
+    dropped = beyond.share(log_answer) - min(error, met) - _EDGE_SLACK * met
+    return Division(cut, growths, np.array(variances), gap, dropped)
 
 
 def sized(
