@@ -40,7 +40,7 @@ class KernelCache(caching.NullCache):
         place = source, function.__code__.co_firstlineno, sys.implementation.cache_tag
         key = hashlib.sha256(ascii((place, signature, codegen.magic_tuple())).encode())
         key.update(source.read_bytes())
-        key.update(serialize.dumps([cell.cell_contents for cell in function.__closure__ or ()]))
+        key.update(repr(_captured(function)).encode())
         return Path(self._folder, f"{function.__name__.strip('<>')}-{key.hexdigest()[:20]}.nbc")
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -59,6 +59,15 @@ class KernelCache(caching.NullCache):
         with contextlib.suppress(OSError):
             path = self._file(signature, compiled.codegen)
             disk.write_atomically(path, hashlib.sha256(code).digest() + code)
+
+
+def _captured(function: Callable[..., Any]) -> list[Any]:
+    """A function goes by its name, since the pickle of a local one differs in each process."""
+    values = (cell.cell_contents for cell in function.__closure__ or ())
+    return [
+        (each.__qualname__, _captured(each)) if inspect.isfunction(each) else serialize.dumps(each)
+        for each in values
+    ]
 
 
 @cache

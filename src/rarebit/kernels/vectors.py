@@ -11,12 +11,14 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, codegen, types
+from numba.core import cgutils, codegen, config, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from rarebit.arrays import Array
 
-BYTES = 64 if "+avx512bw" in codegen.get_host_cpu_features() else 32
+_FEATURES = config.CPU_FEATURES  # as Numba compiles for; None stands for the host's
+_FEATURES = codegen.get_host_cpu_features() if _FEATURES is None else _FEATURES
+BYTES = 64 if "+avx512bw" in _FEATURES else 32
 REGISTERS = 8  # half of AVX2's
 _CACHE_LINE_BYTES = 64
 _PART_BYTES = 16  # shuffles are cheap only within such a part of a register

@@ -67,6 +67,17 @@ def test_searches_share_the_cores_that_would_be_idle(points, cores, threads):
     assert {job.threads for job in jobs if job.rule == "simulate_slice"} == {1}
 
 
+def test_a_job_reads_its_decoder_from_the_cache():
+    chain = "rarebit.Ldpc(code='tanner', ebn0_db=1).chain()"
+    decoding = (
+        f"import rarebit; chain = {chain}; chain.decoder.wrong_bits(chain.code.words(rng, 1))"
+    )
+    program = f"import numpy; rng = numpy.random.default_rng(); {decoding}"
+    exec(program, {})
+    checked = f"{program}; assert not chain.decoder._decode.stats.cache_misses"
+    subprocess.run([sys.executable, "-c", checked], check=True)
+
+
 def test_the_workflow_takes_the_name_of_every_set_of_kernels():
     pattern = re.search(r'family="(.*)"', (ROOT / "Snakefile").read_text())[1]
     assert all(re.fullmatch(pattern, name) for name in LOADERS)

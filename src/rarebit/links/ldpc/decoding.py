@@ -42,7 +42,7 @@ class Workspace(NamedTuple):
     inputs: Array
     outputs: Array
     spare: Array
-    kept: Array  # one vector: no bits set in the lanes that have just taken a frame, and all in others
+    kept: Array  # one vector, with all bits set except in the lanes that have just taken a frame
     earlier: Array  # the messages and then the totals; empty if no frame is likely to come to rest
     llrs: Array
     tiles: int
@@ -57,13 +57,8 @@ def _cut(x: Any, limit: Any) -> Any:
 @inner
 def _receive(received: Received, frame: int, how: Arithmetic, llrs: Array) -> bool:
     """Fills the `llrs`, and returns whether any is not positive."""
-    noise, mean, gain, limit = (
-        received.noise[frame],
-        received.mean,
-        received.gain,
-        how.channel_limit,
-    )
-    doubts, fixed = np.int32(0), how.fixed
+    noise, mean, gain = received.noise[frame], received.mean, received.gain
+    doubts, fixed, limit = np.int32(0), how.fixed, how.channel_limit
     for bit in range(len(noise)):
         llr = mean + gain * noise[bit]
         llr = np.rint(-limit if llr < -limit else limit if llr > limit else llr) if fixed else llr
@@ -105,9 +100,8 @@ def decoding_kernel(normalised: Callable[..., Any], box_plus: Callable[..., Any]
             least = second = filled(kept, how.certain)
             sign = filled(kept, 0)
             for j in range(degree):
-                q = load(totals, columns[np.uint64(first + j)]) - masked(
-                    load(messages, first + j), kept
-                )
+                last = masked(load(messages, first + j), kept)
+                q = load(totals, columns[np.uint64(first + j)]) - last
                 store(inputs, j, q)
                 second = minimum(second, maximum(least, magnitude(q)))
                 least, sign = minimum(least, magnitude(q)), sign_product(sign, q)
@@ -178,7 +172,7 @@ def decoding_kernel(normalised: Callable[..., Any], box_plus: Callable[..., Any]
         which each bit was wrong. A frame that an iteration leaves as it was skips the rest of them."""
         frames, bits, traced = len(wrong), len(counted), len(final) > 0
         first, last = (work.totals, work.totals) if how.layered else (work.channel, work.sums)
-        held, ages = received.held, work.ages
+        held, ages, decodes_all = received.held, work.ages, traced or graph.sent < bits
         busy = taken = rounds = 0
         while True:
             before = busy
@@ -186,11 +180,7 @@ def decoding_kernel(normalised: Callable[..., Any], box_plus: Callable[..., Any]
             for lane in range(len(held)):
                 while taken < frames and not busy >> lane & 1:
                     # A frame with no doubtful bit gets only positive messages.
-                    if (
-                        _receive(received, taken, how, work.llrs[lane])
-                        or traced
-                        or graph.sent < bits
-                    ):
+                    if _receive(received, taken, how, work.llrs[lane]) or decodes_all:
                         busy, held[lane], ages[lane] = busy | 1 << lane, taken, 0
                     taken += 1
             if not busy:

@@ -20,7 +20,7 @@ def aggregate() -> None:
     manifest = files.require_json(files.MANIFEST)
     references: dict[str, Reference | None] = {}
     rows, details, published = [], [], []
-    for listed in manifest["rows"]:
+    for number, listed in enumerate(manifest["rows"], 1):
         entry = Entry.load(listed["task"])
         task, saved = entry.task, load_plan(entry)
         if saved is None:
@@ -34,7 +34,7 @@ def aggregate() -> None:
                 plan.tuning.sampler.exact_answer(task.link) or task.link.reference()
             )
         result = summarise(task, outcome, references[link_name])
-        vectors, frames = publish(entry, len(rows) + 1, listed["experiment"], listed["point"])
+        vectors, frames = publish(entry, number, listed["experiment"], listed["point"])
         if frames < entry.failures:
             notes = result.reason, too_few(frames, entry.failures)
             result = replace(result, reason="; ".join(filter(None, notes)))
