@@ -29,8 +29,7 @@ _SETTLED_NEWS, _TOLERATED_NEWS, _BACKED_NEWS = 0.02, 0.05, 0.15  # of the answer
 _LEAST_MISSED = 0.02  # of the floor; a search that adds nothing has still seen only so much
 _LOG_NO_FLOOR, _LOG_GIVEN_UP = math.log(3e-3), math.log(1e-3)  # of the answer
 _REHEARSALS, _DRAWS, _PARTICLES, _STEPS = 8, 6000, 48, 80
-_MUCH_BEYOND, _OUT_OF_REACH, _WELL_REACHED = 0.08, 0.01, 0.35  # of the answer
-_DIFFUSE = 0.04  # of the floor; a floor of a few sets leaves up to 3% in faint components too
+_MUCH_BEYOND, _DIFFUSE, _OUT_OF_REACH, _WELL_REACHED = 0.08, 0.03, 0.01, 0.35  # of the answer
 _GROWTH, _MOST_GROWTHS = 4, 2
 _TOLERATED_DEATHS = 1
 _WATERFALL_BITS = 0.05  # the share of a frame that is wrong, where the floor may have one bit
@@ -87,7 +86,7 @@ class Planner:
             size = self.chain.groups(due, self.cooling.particles)[0]
             try:
                 self.cooled += self.cooling.run(self.chain, self.rng, size, self._log_negligible)
-                self.deaths += sum(not len(each) for each in self.cooled[-size:])
+                self.deaths += not len(self.cooled[-1])
             except GivenUp:
                 self.cooled += [Failures.none(self.chain) for _ in range(size)]
             # Few of the frames that are slow to decode end with a counted bit wrong.

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +24,7 @@ _BEYOND_PER_EDGE, _TOLERATED_GAP = (
     3.0,
     0.1,
 )  # near the waterfall, as on WiMAX 576 with plain min-sum
-_TOGETHER, _TOGETHER_FOR_USERS = 4, 8  # units, whose populations share a decoder's calls
+_TOGETHER = 8  # units, whose populations share the calls of a user's decoder
 _GAP = "the failures around the trapping sets go on beyond where either sampler reaches"
 _MISSED = "annealing finds more failures at the trapping sets than their tilts account for"
 
@@ -34,7 +34,6 @@ class Joined(PopulationSampler):
     """`tempering` estimates the failures above its least log ratio, and `cooling` the others. Where cooling
     also reaches the first kind, it checks them. `spread` is the relative deviation of a unit."""
 
-    fewest_units: ClassVar[int] = populations.FEWEST
     tempering: Tempering | None
     cooling: Cooling | None
     spread: float
@@ -43,7 +42,7 @@ class Joined(PopulationSampler):
         return sum(part.frames for part in (self.tempering, self.cooling) if part)
 
     def least_chunk(self, link: Chained) -> int:
-        return _TOGETHER_FOR_USERS if link.user_code else _TOGETHER
+        return _TOGETHER if link.user_code else 2
 
     def has_outlier(self, totals: Totals) -> bool:
         return self._wildness(totals)[0] > TOLERATED_LACK
@@ -133,8 +132,6 @@ class Joined(PopulationSampler):
 @dataclass(frozen=True)
 class Checked(Joined):
     """Cooling alone makes the estimate. Tempering only checks it."""
-
-    fewest_units: ClassVar[int] = populations.USUAL
 
     def _wildness(self, totals: Totals) -> tuple[float, float]:
         whole = totals.tally

@@ -87,13 +87,11 @@ class Part(NamedTuple):
     def share(self, log_answer: float) -> float:
         return math.exp(min(self.log_mean - log_answer, 0)) if self.log_mean > -math.inf else 0.0
 
-    def growth(self, log_answer: float, within: float = 1.0) -> float:
-        """How many times larger than the pilots its populations should be, of which it is the share
-        `within`."""
+    def growth(self, log_answer: float) -> float:
+        """How many times larger than the pilots its populations should be."""
         if (share := self.share(log_answer)) < _NO_SHARE:
             return 1.0
-        spread = populations.spread_within(self.variance, within)
-        return max(spread / (_WANTED_SPREAD + TOLERATED_LACK / share), 1) ** 2
+        return max(self.variance / (_WANTED_SPREAD + TOLERATED_LACK / share) ** 2, 1)
 
 
 class Division(NamedTuple):
@@ -122,17 +120,13 @@ def _division(
         _part(each, cut, cut + EDGE_DEPTH).share(log_answer) for each in (tempered, cooled)
     )
     variances = [part.share(log_answer) ** 2 * part.variance for part in (floor, rest)]
-    within = rest.share(_part(cooled, -math.inf).log_mean)
-    growths = np.array([floor_growth, rest.growth(log_answer, within)])
+    growths = np.array([floor_growth, rest.growth(log_answer)])
     # The tail may hold waterfall, which only cooling reaches. One lucky population proves little.
     usual = sorted(cooled, key=lambda each: each.log_between(cut, cover))[:-1]
     tail, seen = (_part(each, cut, cover).share(log_answer) for each in (tempered, usual))
     gap = max(edge - _EDGE_SLACK * met, 0) + max(seen - tail, 0)
-    # Nor does one of tempering's, where cooling reaches as far.
-    beyond, met = _part(tempered, least, cut), _part(cooled, least, cut).share(log_answer)
-    error = beyond.share(log_answer) * math.sqrt(beyond.variance / max(len(tempered), 1))
-    dropped = beyond.share(log_answer) - min(error, met) - _EDGE_SLACK * met
-    return Division(cut, growths, np.array(variances), gap, dropped)
+    beyond, met = (_part(each, least, cut).share(log_answer) for each in (tempered, cooled))
+    return Division(cut, growths, np.array(variances), gap, beyond - _EDGE_SLACK * met)
 
 
 def sized(

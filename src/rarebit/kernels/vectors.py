@@ -20,14 +20,15 @@ _FEATURES = config.CPU_FEATURES  # as Numba compiles for; None stands for the ho
 _FEATURES = codegen.get_host_cpu_features() if _FEATURES is None else _FEATURES
 BYTES = 64 if "+avx512bw" in _FEATURES else 32
 REGISTERS = 8  # half of AVX2's
+TOGETHER = 2
 _CACHE_LINE_BYTES = 64
 _PART_BYTES = 16  # shuffles are cheap only within such a part of a register
 
 
 class Vector(types.Type):
-    def __init__(self, element: Any) -> None:
-        super().__init__(name=f"vector of {element}")
-        self.element, self.lanes = element, 8 * BYTES // element.bitwidth
+    def __init__(self, element: Any, rows: int = 1) -> None:
+        super().__init__(name=f"{rows} vectors of {element}")
+        self.element, self.lanes = element, rows * 8 * BYTES // element.bitwidth
         self.words = ir.VectorType(ir.IntType(element.bitwidth), self.lanes)
         self.is_float = isinstance(element, types.Float)
         self.llvm = ir.VectorType(ir.FloatType(), self.lanes) if self.is_float else self.words
@@ -92,7 +93,7 @@ def _is_float(x: Any) -> bool:
 
 
 def words_of(builder: Any, x: Any) -> Any:
-    return builder.bitcast(x, Vector(types.float32).words) if _is_float(x) else x
+    return builder.bitcast(x, ir.VectorType(ir.IntType(32), x.type.count)) if _is_float(x) else x
 
 
 def each(like: Any, number: float) -> Any:
@@ -200,11 +201,25 @@ def load(typing: Any, array: Any, row: Any) -> Any:
 
 
 @intrinsic
+def load_together(typing: Any, array: Any, row: Any) -> Any:
+    """`TOGETHER` rows as one vector. Their instructions alternate, which hides each one's latency."""
+    wide = Vector(array.dtype, TOGETHER)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place = _pointer(context, builder, array, *values)
+        return builder.load(builder.bitcast(place, wide.llvm.as_pointer()), align=1)
+
+    return wide(array, types.int64), emit
+
+
+@intrinsic
 def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[2], _pointer(context, builder, array, *values[:2]), align=1)
+        place = _pointer(context, builder, array, *values[:2])
+        builder.store(values[2], builder.bitcast(place, value.llvm.as_pointer()), align=1)
 
-    return types.none(array, types.int64, Vector(array.dtype)), emit
+    assert value.element == array.dtype
+    return types.none(array, types.int64, value), emit
 
 
 @intrinsic
