@@ -30,6 +30,8 @@ _LEAST_MISSED = 0.02  # of the floor; a search that adds nothing has still seen 
 _LOG_NO_FLOOR, _LOG_GIVEN_UP = math.log(3e-3), math.log(1e-3)  # of the answer
 _REHEARSALS, _DRAWS, _PARTICLES, _STEPS = 8, 6000, 48, 80
 _MUCH_BEYOND, _DIFFUSE, _OUT_OF_REACH, _WELL_REACHED = 0.08, 0.03, 0.01, 0.35  # of the answer
+# The search tries twice the causes for a user's decoder, and the idle ones stay as faint components.
+_DIFFUSE_FOR_USERS = 0.05
 _GROWTH, _MOST_GROWTHS = 4, 2
 _TOLERATED_DEATHS = 1
 _WATERFALL_BITS = 0.05  # the share of a frame that is wrong, where the floor may have one bit
@@ -154,7 +156,8 @@ class Planner:
             return False
         beyond = [each.log_between(-math.inf, search.cover) for each in self._weighed_cooled()]
         log_beyond = max(search.log_tail, sizing.Part.of(np.array(beyond)).log_mean)
-        return self._share(log_beyond) > _MUCH_BEYOND or search.faint_share > _DIFFUSE
+        diffuse = search.faint_share > (_DIFFUSE_FOR_USERS if self.chain.guide else _DIFFUSE)
+        return self._share(log_beyond) > _MUCH_BEYOND or diffuse
 
     def _strengthen_cooling(self) -> None:
         while self.cooling and self.growths < _MOST_GROWTHS and self._cooling_is_weak():
