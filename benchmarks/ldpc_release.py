@@ -48,7 +48,7 @@ def run(source, link, method="auto", **stop):
 
 
 def chain_row(sources, keys):
-    link = {"type": "ldpc", "matrix": WIMAX_576.tolist(), "ebn0_db": 3.5} | keys
+    link = {"type": "ldpc", "matrix": WIMAX_576.toarray().tolist(), "ebn0_db": 3.5} | keys
     rounds = [[run(s, link, "mc", trials=CHAIN_FRAMES) for s in sources] for _ in range(ROUNDS)]
     now, then = map(min, zip(*rounds, strict=True))
     cells = (
