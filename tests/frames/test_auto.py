@@ -13,8 +13,10 @@ import rarebit
 from rarebit import engine
 from rarebit.base.sampler import Tuning
 from rarebit.frames.failures import Failures
+from rarebit.frames.fitting import Component
 from rarebit.frames.populations import Cooling, Tempering
 from rarebit.frames.sampler import Joined
+from rarebit.frames.search import Search
 from rarebit.frames.sizing import Part, sized
 from rarebit.inference.tally import Tally, Totals
 from rarebit.methods import build_method
@@ -128,3 +130,12 @@ def test_cooling_on_rungs_of_iterations_matches_counting(rng):
     rates = np.exp([each.log_total for each in cooling.run(chain, rng, 60)])
     error = np.hypot(rates.std() / 59**0.5, counted.rse * counted.estimate)
     assert abs(rates.mean() - counted.estimate) < 4.5 * error < 0.4 * counted.estimate
+
+
+def test_a_component_that_is_alone_is_faint_only_if_its_whole_orbit_would_be(rng):
+    search = Search(rarebit.Ldpc(code="tanner", ebn0_db=6).chain(), rng)
+    masses = ((1, False), (1e-4, False), (1e-4, True), (1e-7, True))  # Tanner's code has 465 images
+    search.components = [
+        Component(np.arange(3), np.ones(3), np.log(mass), alone=alone) for mass, alone in masses
+    ]
+    assert search.faint_share == pytest.approx(1.001e-4 / 1.0002001)
