@@ -55,7 +55,7 @@ def test_only_ldpc_experiments_get_a_floor_and_file_names_stay_text(folder):
 
 
 def test_a_study_compiles_only_its_own_decoders(folder):
-    assert [path.stem for path in folder.glob("results/work/compile/*")] == ["ldpc"]
+    assert {path.stem for path in folder.glob("results/work/compile/*")} == {"ldpc", "ldpc_int8"}
 
 
 def test_the_floor_follows_the_rows_and_only_reliable_ones_are_drawn(folder, monkeypatch):
