@@ -1,4 +1,5 @@
-"""Rounding, exponentials and logarithms of float32 vectors."""
+"""Rounding, exponentials and logarithms of float32 vectors. Their series are summed in pairs of
+terms, since a long chain of products leaves most of the processor waiting."""
 
 import math
 from typing import Any
@@ -10,6 +11,9 @@ from rarebit.kernels.jit import inner
 from rarebit.kernels.vectors import binary, each, unary, words_of
 
 _MANTISSA_BITS, _LN2 = 23, math.log(2)
+_ROUNDING = (
+    1.5 * 2**_MANTISSA_BITS
+)  # a sum with this holds the nearest whole number in its low bits
 
 
 @unary
@@ -19,9 +23,9 @@ def floor(builder: Any, x: Any) -> Any:
 
 
 @binary
-def _times_two_to(builder: Any, x: Any, times: Any) -> Any:
+def _times_two_to(builder: Any, x: Any, rounded: Any) -> Any:
     words = words_of(builder, x)
-    steps = builder.shl(builder.fptosi(times, words.type), each(words, _MANTISSA_BITS))
+    steps = builder.shl(words_of(builder, rounded), each(words, _MANTISSA_BITS))
     return builder.bitcast(builder.add(words, steps), x.type)
 
 
@@ -39,10 +43,11 @@ _brought_near = binary(lambda b, x, y: b.bitcast(b.add(words_of(b, y), _gap(b, x
 @inner
 def exp(x: Any) -> Any:
     """For |x| < 87, to about 1e-7 times |x|."""
-    twos = floor(x * (1 / _LN2) + 0.5)
-    r = x - twos * _LN2
-    series = 1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720))))
-    return _times_two_to(1 + r * (1 + r * series), twos)
+    rounded = x * (1 / _LN2) + _ROUNDING
+    r = x - (rounded - _ROUNDING) * _LN2
+    s = r * r
+    series = (1 + r) + s * (1 / 2 + r * (1 / 6)) + s * s * (1 / 24 + r * (1 / 120) + s * (1 / 720))
+    return _times_two_to(series, rounded)
 
 
 @inner
@@ -51,5 +56,5 @@ def log_ratio(x: Any, y: Any) -> Any:
     near = _brought_near(x, y)
     t = (x - near) / (x + near)
     s = t * t
-    whole = _octaves(x, y) * (_LN2 / 2**_MANTISSA_BITS)
-    return whole + t * (2 + s * (2 / 3 + s * (2 / 5 + s * (2 / 7))))
+    first = _octaves(x, y) * (_LN2 / 2**_MANTISSA_BITS) + (t + t)
+    return first + t * s * (2 / 3 + s * (2 / 5) + s * s * (2 / 7))

@@ -7,10 +7,8 @@ AVX-512 or NEON. A *mask* is a uint32 with one bit to a lane.
 from typing import Any
 
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.extending import intrinsic, models, register_model
-
-from rarebit.kernels.rows import row_access
 
 LANES = 32
 ALL_LANES = 2**LANES - 1
@@ -32,7 +30,25 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, numba_type, _VECTOR)
 
 
-load, store = row_access(lanes, _VECTOR, align=2)
+def _pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = cgutils.create_struct_proxy(signature.args[0])(context, builder, arguments[0])
+    return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [arguments[1]])
+
+
+@intrinsic
+def load(typing: Any, array: Any, row: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_pointer(context, builder, signature, arguments), align=2)
+
+    return lanes(array, types.int64), emit
+
+
+@intrinsic
+def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _pointer(context, builder, signature, arguments), align=2)
+
+    return types.none(array, types.int64, lanes), emit
 
 
 @intrinsic

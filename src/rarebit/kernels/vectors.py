@@ -20,15 +20,14 @@ _FEATURES = config.CPU_FEATURES  # as Numba compiles for; None stands for the ho
 _FEATURES = codegen.get_host_cpu_features() if _FEATURES is None else _FEATURES
 BYTES = 64 if "+avx512bw" in _FEATURES else 32
 REGISTERS = 8  # half of AVX2's
-TOGETHER = 2
 _CACHE_LINE_BYTES = 64
 _PART_BYTES = 16  # shuffles are cheap only within such a part of a register
 
 
 class Vector(types.Type):
-    def __init__(self, element: Any, rows: int = 1) -> None:
-        super().__init__(name=f"{rows} vectors of {element}")
-        self.element, self.lanes = element, rows * 8 * BYTES // element.bitwidth
+    def __init__(self, element: Any) -> None:
+        super().__init__(name=f"vector of {element}")
+        self.element, self.lanes = element, 8 * BYTES // element.bitwidth
         self.words = ir.VectorType(ir.IntType(element.bitwidth), self.lanes)
         self.is_float = isinstance(element, types.Float)
         self.llvm = ir.VectorType(ir.FloatType(), self.lanes) if self.is_float else self.words
@@ -56,9 +55,13 @@ def vectors(count: int, dtype: Any = np.float32) -> Array:
 def _broadcast(context: Any, builder: Any, vector: Vector, kind: Any, value: Any) -> Any:
     if kind == vector:
         return value
-    number = context.cast(builder, value, kind, vector.element)
-    first = builder.insert_element(ir.Constant(vector.llvm, None), number, ir.IntType(32)(0))
-    return _shuffled(builder, first, first, [0] * vector.lanes)
+    return _copies(builder, context.cast(builder, value, kind, vector.element), vector.lanes)
+
+
+def _copies(builder: Any, number: Any, lanes: int) -> Any:
+    empty = ir.VectorType(number.type, lanes)(None)
+    first = builder.insert_element(empty, number, ir.IntType(32)(0))
+    return _shuffled(builder, first, first, [0] * lanes)
 
 
 def _shuffled(builder: Any, x: Any, y: Any, places: list[int]) -> Any:
@@ -93,7 +96,7 @@ def _is_float(x: Any) -> bool:
 
 
 def words_of(builder: Any, x: Any) -> Any:
-    return builder.bitcast(x, ir.VectorType(ir.IntType(32), x.type.count)) if _is_float(x) else x
+    return builder.bitcast(x, Vector(types.float32).words) if _is_float(x) else x
 
 
 def each(like: Any, number: float) -> Any:
@@ -174,15 +177,12 @@ def scaled(typing: Any, x: Any, factor: Any, bias: Any, shift: Any) -> Any:
     """(x·`factor` + `bias`) >> `shift` for whole numbers, taken in 16 bits without a sign."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        wide = ir.VectorType(ir.IntType(16), x.lanes)
-
-        def spread(index: int) -> Any:
-            number = context.cast(builder, values[index], signature.args[index], types.int16)
-            first = builder.insert_element(wide(None), number, ir.IntType(32)(0))
-            return _shuffled(builder, first, first, [0] * x.lanes)
-
-        product = builder.add(builder.mul(builder.zext(values[0], wide), spread(1)), spread(2))
-        return builder.trunc(builder.lshr(product, spread(3)), x.llvm)
+        factors, biases, shifts = (
+            _copies(builder, context.cast(builder, value, kind, types.int16), x.lanes)
+            for value, kind in zip(values[1:], signature.args[1:], strict=True)
+        )
+        product = builder.mul(builder.zext(values[0], factors.type), factors)
+        return builder.trunc(builder.lshr(builder.add(product, biases), shifts), x.llvm)
 
     return x(x, factor, bias, shift), emit
 
@@ -201,25 +201,11 @@ def load(typing: Any, array: Any, row: Any) -> Any:
 
 
 @intrinsic
-def load_together(typing: Any, array: Any, row: Any) -> Any:
-    """`TOGETHER` rows as one vector. Their instructions alternate, which hides each one's latency."""
-    wide = Vector(array.dtype, TOGETHER)
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        place = _pointer(context, builder, array, *values)
-        return builder.load(builder.bitcast(place, wide.llvm.as_pointer()), align=1)
-
-    return wide(array, types.int64), emit
-
-
-@intrinsic
 def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        place = _pointer(context, builder, array, *values[:2])
-        builder.store(values[2], builder.bitcast(place, value.llvm.as_pointer()), align=1)
+        builder.store(values[2], _pointer(context, builder, array, *values[:2]), align=1)
 
-    assert value.element == array.dtype
-    return types.none(array, types.int64, value), emit
+    return types.none(array, types.int64, Vector(array.dtype)), emit
 
 
 @intrinsic

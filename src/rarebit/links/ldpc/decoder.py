@@ -7,7 +7,7 @@ import numpy as np
 from rarebit.arrays import Array
 from rarebit.frames.parts import Trace
 from rarebit.kernels.threads import share_out
-from rarebit.kernels.vectors import TOGETHER, frames_for_turning, vectors
+from rarebit.kernels.vectors import frames_for_turning, vectors
 from rarebit.links.ldpc import rules
 from rarebit.links.ldpc.arithmetic import Arithmetic, Settings, arithmetic_of
 from rarebit.links.ldpc.code import RESTING_ITERATIONS
@@ -42,12 +42,12 @@ class Decoder:
         self._scale, self._shift = np.array([np.sqrt(copies), (copies - 1) * mean / gain], "f4")
         self._is_counted = (graph.origins < counted).astype(np.uint16)
         bits, degree = len(graph.origins), int(np.diff(graph.row_starts).max())
-        edges, room = len(graph.columns), degree + TOGETHER
+        edges = len(graph.columns)
         self.iterations, self.messages = settings.iterations, settings.iterations * edges
         watches = (
             bool(settings.clip or settings.llr_bits) and settings.iterations > RESTING_ITERATIONS
         )
-        sizes = (bits, bits, bits, edges, degree, room, 4 * room, 1, (edges + bits) * watches)
+        sizes = (bits, bits, bits, edges, degree, degree, 2 * degree, 1, (edges + bits) * watches)
         self._workspace = cache(lambda part: _workspace(sizes, dtype))
 
     def wrong_bits(self, noise: Array, iterations: int = 0) -> Array:

@@ -10,11 +10,9 @@ from rarebit.arrays import Array
 from rarebit.kernels.floats import exp, floor, log_ratio
 from rarebit.kernels.jit import inner
 from rarebit.kernels.vectors import (
-    TOGETHER,
     filled,
     if_less,
     load,
-    load_together,
     magnitude,
     maximum,
     minimum,
@@ -25,7 +23,7 @@ from rarebit.links.ldpc.arithmetic import Arithmetic
 
 _DECISIVE = 17.0  # LLRs this far apart: float32 cannot see the larger one's effect
 _FAINT, _FAINT_PAIR = 20.0, 40.0  # these keep every product out of the slow subnormal range
-_RESCALED_EVERY = 32  # a power of two
+_RESCALED_EVERY = 32
 
 
 @inner
@@ -48,7 +46,7 @@ def whole_normalised(x: Any, how: Arithmetic) -> Any:
 def _joined(even: Any, odd: Any, odds: Any, unit_squared: Any, count: int) -> tuple[Any, Any]:
     """The chances, up to a factor, that an even and an odd number of the bits so far are wrong."""
     even, odd = even + unit_squared * odds * odd, odd + odds * even
-    if not (count + 1) & (_RESCALED_EVERY - 1):  # each bit may double them
+    if count % _RESCALED_EVERY == _RESCALED_EVERY - 1:  # each bit may double them
         return filled(odd, 1), odd / even
     return even, odd
 
@@ -60,27 +58,22 @@ def box_plus(
     """Each input has the odds exp(−|L|) of being wrong. They are kept in units of the odds of the
     `second` least magnitude, so nothing saturates as it would through tanh."""
     unit_squared = exp(maximum(-2 * second, -_FAINT_PAIR))
-    odds, right, wrong = len(outputs), 2 * len(outputs), 3 * len(outputs)  # parts of `spare`
-    for j in range(degree):
-        store(spare, j, minimum(maximum(second - magnitude(load(inputs, j)), -_FAINT), _DECISIVE))
-    for j in range(0, degree, TOGETHER):
-        store(spare, odds + j, exp(load_together(spare, j)))
     even, odd = filled(second, 1), filled(second, 0)
     for j in range(degree):
-        store(spare, right + j, even)
-        store(spare, wrong + j, odd)
-        even, odd = _joined(even, odd, load(spare, odds + j), unit_squared, j)
+        odds = exp(minimum(maximum(second - magnitude(load(inputs, j)), -_FAINT), _DECISIVE))
+        store(spare, 2 * j, odds)
+    for j in range(degree):
+        store(spare, 2 * j + 1, even)
+        store(outputs, j, odd)
+        even, odd = _joined(even, odd, load(spare, 2 * j), unit_squared, j)
     even, odd = filled(second, 1), filled(second, 0)
     for j in range(degree - 1, -1, -1):
-        even_before, odd_before = load(spare, right + j), load(spare, wrong + j)
-        store(spare, right + j, even * even_before + unit_squared * odd * odd_before)
-        store(spare, wrong + j, even * odd_before + odd * even_before)
-        even, odd = _joined(even, odd, load(spare, odds + j), unit_squared, j)
-    for j in range(0, degree, TOGETHER):
-        chances = load_together(spare, right + j), load_together(spare, wrong + j)
-        store(outputs, j, log_ratio(*chances))
+        even_before, odd_before = load(spare, 2 * j + 1), load(outputs, j)
+        store(spare, 2 * j + 1, even * even_before + unit_squared * odd * odd_before)
+        store(outputs, j, even * odd_before + odd * even_before)
+        even, odd = _joined(even, odd, load(spare, 2 * j), unit_squared, j)
     for j in range(degree):
-        store(outputs, j, maximum(second + load(outputs, j), 0))
+        store(outputs, j, maximum(second + log_ratio(load(spare, 2 * j + 1), load(outputs, j)), 0))
 
 
 @inner
