@@ -11,12 +11,9 @@ from rarebit.frames.failures import Failures
 from rarebit.frames.fitting import Component, refit
 from rarebit.frames.mixture import Components, TiltMixture
 from rarebit.frames.populations import Cooling, Tempering
-from rarebit.links.ldpc.graph import graph_of, odd_checks
-from rarebit.links.ldpc.growth import grow
-from rarebit.links.ldpc.symmetry import group_of
+from rarebit.frames.symmetry import IDENTITY
 
 NOISES = [Awgn(0.5, 12), Bsc(0.05, 12)]
-TANNER = rarebit.Ldpc(code="tanner", ebn0_db=3)
 WORDS = 5
 
 
@@ -64,20 +61,23 @@ def test_a_move_keeps_the_noise_as_it_is_and_is_reversible(noise, turn, rng):
 
 
 @pytest.mark.parametrize("channel", [{"ebn0_db": 3}, {"channel": "bsc", "p": 0.02}])
-def test_log_ratios_are_the_ratio_of_densities_over_every_image(channel, rng):
-    chain = rarebit.Ldpc(code="tanner", **channel).chain()
+@pytest.mark.parametrize("unsent", [{}, {"shortened": "5:20", "punctured": "70:80"}])
+def test_log_ratios_are_the_ratio_of_densities_over_every_image(channel, unsent, rng):
+    chain = rarebit.Ldpc(code="tanner", **channel, **unsent).chain()
     sets, tilts = [np.array([0, 40, 77]), np.array([5])], [np.array([1.0, 2, 3]), np.array([2.5])]
-    mixture = TiltMixture(chain, Components.of(sets, tilts, np.array([3.0, 1.0])))
+    elements = [np.arange(465)] * 2
+    mixture = TiltMixture(chain, Components.of(sets, tilts, elements, np.array([3.0, 1.0])))
     frames = mixture.draw(rng, mixture.choose(rng, 37))[0]
     ratio = 0
     for bits, tilt, share in zip(sets, tilts, (0.75, 0.25), strict=True):
-        values = frames[:, chain.code.group.images[bits].T].astype(float)
+        images = chain.code.group.images[bits].T
+        values = frames.take(images, axis=1, mode="clip").astype(float)
         if "p" in channel:
             tilted = stats.bernoulli(special.expit(special.logit(0.02) + tilt))
             logs = tilted.logpmf(values) - stats.bernoulli.logpmf(values, 0.02)
         else:
             logs = stats.norm.logpdf(values, tilt) - stats.norm.logpdf(values)
-        ratio += share * np.exp(logs.sum(axis=2)).mean(axis=1)
+        ratio += share * np.exp(logs.sum(axis=2, where=images < chain.width)).mean(axis=1)
     np.testing.assert_allclose(mixture.log_ratios(frames), np.log(ratio), atol=1e-4)
     drawn = mixture.draw(rng, mixture.choose(rng, 30_000))[0]
     assert_mean(np.exp(-mixture.log_ratios(drawn)), 1, 0.02)
@@ -95,7 +95,8 @@ def test_cooling_matches_the_closed_form(channel, heat, rng):
 def test_tempering_finds_what_badly_shaped_tilts_leave(rng):
     chain, truth = repetitions(ebn0_db=13)
     sets = list(np.arange(3 * WORDS).reshape(WORDS, 3))
-    components = Components.of(sets, [np.array([5.5, 4, 2.5])] * WORDS, np.ones(WORDS))
+    tilts = [np.array([5.5, 4, 2.5])] * WORDS
+    components = Components.of(sets, tilts, [IDENTITY] * WORDS, np.ones(WORDS))
     cover = -np.log(truth) - 1
     tempering, mixture = (
         Tempering(components, cover, cover - 16, 3000, 64, 120),
@@ -110,7 +111,7 @@ def test_tempering_finds_what_badly_shaped_tilts_leave(rng):
 
 def test_a_tilt_gains_the_bit_that_it_lacks_and_loses_an_idle_one(rng):
     chain, _ = repetitions(ebn0_db=13)
-    component = Component(np.array([0, 1, 7]), np.array([5.5, 5.5, 1.0]), -20.0, passes_due=20)
+    component = Component(np.array([0, 1, 7]), np.array([5.5, 5.5, 1.0]), IDENTITY, -20.0, 20)
     for _ in range(20):
         refit(chain, rng, [component], 3000)
     assert component.bits[component.tilts > 0.6].tolist() == [0, 1, 2]
@@ -122,24 +123,3 @@ def test_resampling_keeps_the_mass_and_its_place(rng):
     failures = Failures(np.zeros((4, 1)), np.log(masses), np.arange(4), np.zeros(4))
     drawn = failures.resampled(rng, 20)
     np.testing.assert_allclose(np.bincount(drawn.wrong, np.exp(drawn.log_masses)), masses)
-
-
-def test_symmetries_are_found_whatever_the_order_of_rows_and_columns(rng):
-    matrix = rng.permutation(rng.permutation(TANNER.graph.matrix.toarray()), axis=1)
-    images = group_of(rarebit.Ldpc(matrix=matrix, ebn0_db=3).graph).images
-    assert images.shape == (155, 465)  # the order that Tanner gives
-    rows = {row.tobytes() for row in matrix}
-    assert all({row.tobytes() for row in matrix[:, image]} == rows for image in images.T)
-
-
-def test_growth_finds_the_trapping_sets_of_tanners_code(rng):
-    """Hashemi and Banihashemi count them."""
-    graph, group, count = graph_of(TANNER.graph), group_of(TANNER.graph), 3000
-    starts, sizes = rng.integers(155, size=(count, 1)), rng.integers(3, 12, count)
-    found = {}
-    for row, odd in zip(*grow(graph, rng, starts, sizes, rng.random(count) < 0.5), strict=True):
-        bits = row[row >= 0]
-        assert len(set(bits)) == len(bits) and len(odd_checks(graph, bits)) == odd
-        found.setdefault((len(bits), odd), set()).add(group.orbit(bits))
-    totals = {kind: sum(size for _, size in found[kind]) for kind in ((4, 4), (5, 3), (8, 2))}
-    assert totals == {(4, 4): 465, (5, 3): 155, (8, 2): 465}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rarebit import Ldpc
-from rarebit.frames.mixture import Components, TiltMixture
+from rarebit.frames.fitting import Component, mixture_of
 from rarebit.kernels.threads import on_cores, share_out
 
 
@@ -25,7 +25,7 @@ def test_every_row_is_in_one_part(rows, parts):
 def test_cores_change_no_frames_outcome_or_weight(rng):
     chain = Ldpc(code="tanner", ebn0_db=1.5).chain()
     frames, sets = chain.channel.states(rng, 3001), [np.arange(5), np.arange(40, 48)]
-    mixture = TiltMixture(chain, Components.of(sets, [1 + s % 2 for s in sets], np.ones(2)))
+    mixture = mixture_of(chain, [Component(s, 1 + s % 2, np.arange(465), 0.0) for s in sets])
 
     def outcomes():
         return chain.wrong_bits(frames), *chain.trace(frames), mixture.log_ratios(frames)

@@ -7,19 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from rarebit.arrays import Array
-from rarebit.frames.symmetry import Group
+from rarebit.frames.symmetry import IDENTITY, Group
 
 
 @dataclass(eq=False)
 class Orbit:
-    """`count` sets like `bits`. A tilt of `distance` standard deviations along the unit vector `shape`
-    makes them fail about half the time, by `tests` frames. It is `in_mixture` once the mixture has tried it.
-    A set that is `alone` stands for none of its images."""
+    """`count` sets, the images of `bits` under the `elements`. A tilt of `distance` standard deviations
+    along the unit vector `shape` makes them fail about half the time, by `tests` frames. It is `in_mixture`
+    once the mixture has tried it."""
 
     bits: Array
     shape: Array
+    elements: Array
     count: int
-    alone: bool = False
     distance: float = math.nan
     tests: int = 0
     in_mixture: bool = False
@@ -31,7 +31,8 @@ class Catalogue:
         self.orbits, self._met = dict[Hashable, Orbit](), set[Hashable]()
 
     def enter(self, bits: Array, shape: Array | None = None, alone: bool = False) -> None:
-        """With no `shape` the tilt is even. Punctured bits cannot be tilted, so they are left out."""
+        """With no `shape` the tilt is even. Punctured bits cannot be tilted, so they are left out.
+        A set that is `alone` stands for none of its images."""
         kept = np.flatnonzero((bits >= 0) & (bits < self._sent))
         kept = kept[np.argsort(bits[kept])]
         bits, shape = (
@@ -42,7 +43,8 @@ class Catalogue:
         if not len(bits) or (key := (bits.tobytes(), loud.tobytes(), alone)) in self._met:
             return
         self._met.add(key)
-        name, count = self.group.orbit(bits)
+        elements = IDENTITY if alone else self.group.alike(bits, shape)
+        name, count = self.group.orbit(bits, elements)
         kind = key if alone else (name, len(loud) and self.group.orbit(loud)[0])
-        orbit = Orbit(bits, shape / math.sqrt(shape @ shape), 1 if alone else count, alone)
+        orbit = Orbit(bits, shape / math.sqrt(shape @ shape), elements, count)
         self.orbits.setdefault(kind, orbit)

@@ -65,23 +65,23 @@ def fill_log_ratios(
 ) -> None:
     """ln Σ exp(`log_terms` + tilts·noise[bits]) over the sets.
 
-    Orbit i has `counts[i]` sets of `sizes[i]` bits, which share their tilts and their term."""
+    Orbit i has `counts[i]` sets of `sizes[i]` bits, which share their tilts."""
     rows, tiles, block, next_block = work
     lanes, zero = len(rows), filled(load(block, 0), 0)
     for start in range(0, len(noise), 2 * lanes):
         _take(noise, start, rows, tiles, block)
         _take(noise, start + lanes, rows, tiles, next_block)
         top, total = next_top, next_total = zero - 1e30, zero
-        place = first = np.uint64(0)
+        place = first = image = np.uint64(0)
         for orbit in range(len(sizes)):
             size = np.uint64(sizes[orbit])
             for _ in range(counts[orbit]):
-                term = next_term = filled(zero, log_terms[orbit])
+                term = next_term = filled(zero, log_terms[image])
                 for j in range(size):
                     tilt, bit = tilts[first + j], bits[place + j]
                     term = term + tilt * load(block, bit)
                     next_term = next_term + tilt * load(next_block, bit)
-                place += size
+                place, image = place + size, image + np.uint64(1)
                 top, total = _added(top, total, term)
                 next_top, next_total = _added(next_top, next_total, next_term)
             first += size

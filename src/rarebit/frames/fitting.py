@@ -26,35 +26,33 @@ _SMALL_COMPONENTS = 0.3  # of the draws go by the mass's root, since a small one
 
 @dataclass(eq=False)
 class Component:
-    """`log_mass` is the probability that falls to it. For `passes_due` more passes, it gets draws and
-    a share whatever that is. It has been fitted `moves` times. One that is `alone` has no images."""
+    """It acts on its images under the `elements`, and `log_mass` is the probability that falls to it.
+    For `passes_due` more passes, it gets draws and a share whatever that is. It has been fitted
+    `moves` times."""
 
     bits: Array
     tilts: Array
+    elements: Array
     log_mass: float
     passes_due: int = 0
     moves: int = 0
-    alone: bool = False
 
 
-def mixture_of(components: list[Component]) -> Components:
+def mixture_of(chain: Chain, components: list[Component]) -> TiltMixture:
     log_masses = np.array([component.log_mass for component in components])
     shares = (1 - _SMALL_COMPONENTS) * normalised(log_masses) + _SMALL_COMPONENTS * normalised(
         log_masses / 2
     )
     new = np.array([component.passes_due > 0 for component in components])
     shares = np.maximum(shares, np.where(new, 0.1 / max(new.sum(), 1), 1e-9))
-    return Components.of(
-        [component.bits for component in components],
-        [component.tilts for component in components],
-        shares,
-        [component.alone for component in components],
-    )
+    bits, tilts = [each.bits for each in components], [each.tilts for each in components]
+    elements = [chain.code.group.distinct(each.bits, each.elements) for each in components]
+    return TiltMixture(chain, Components.of(bits, tilts, elements, shares))
 
 
 def refit(chain: Chain, rng: Rng, components: list[Component], draws: int) -> float:
     """One pass, with so many `draws` besides those of the ones that are due. Returns ln of the mass seen."""
-    mixture, seen = TiltMixture(chain, mixture_of(components)), np.full(len(components), -np.inf)
+    mixture, seen = mixture_of(chain, components), np.full(len(components), -np.inf)
     shares = mixture.components.shares
     counts = draws * normalised(np.log(shares) / 2) + [
         _FAVOURED_DRAWS * (p.passes_due > 0) for p in components
@@ -96,7 +94,9 @@ def _aligned(chain: Chain, frames: Array, elements: Array) -> Array:
     """Each frame as the component's own set would see it."""
     if chain.code.group.order == 1:
         return frames[:, : chain.width]
-    return np.take_along_axis(frames, chain.code.group.images[: chain.width, elements].T, axis=1)
+    images = chain.code.group.images[: chain.width, elements].T
+    values = np.take_along_axis(frames, np.minimum(images, chain.width - 1), axis=1)
+    return values * (images < chain.width)
 
 
 def _move(chain: Chain, component: Component, frames: Array, log_weights: Array) -> None:

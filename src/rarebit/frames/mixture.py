@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -18,68 +17,73 @@ _FEWEST_SHARED = 16  # frames
 
 @dataclass(frozen=True)
 class Components(Stored):
-    """Component i has `shares[i]` of the draws. Its `sizes[i]` `bits` and their `tilts` lie end to end.
-    If it is `alone`, it does not act on their images."""
+    """Component i has `shares[i]` of the draws. Its `sizes[i]` `bits` and their `tilts` lie end to end,
+    and so do the `counts[i]` `elements` of the group whose images it acts on."""
 
     sizes: Array
     bits: Array
     tilts: Array
+    counts: Array
+    elements: Array
     shares: Array
-    alone: Array
 
     @classmethod
     def of(
-        cls, bits: Sequence[Array], tilts: Sequence[Array], shares: Array, alone: Any = False
+        cls, bits: Sequence[Array], tilts: Sequence[Array], elements: Sequence[Array], shares: Array
     ) -> "Components":
-        sizes = np.array([len(each) for each in bits])
+        sizes, counts = (np.array([len(each) for each in part]) for part in (bits, elements))
         flat = np.concatenate(bits).astype("u4"), np.concatenate(tilts).astype("f4")
-        return cls(sizes, *flat, shares / shares.sum(), np.full(len(bits), alone))
+        return cls(sizes, *flat, counts, np.concatenate(elements), shares / shares.sum())
 
 
 class TiltMixture:
-    """Draws and weighs the frames of a mixture, with every image of its sets listed."""
+    """Draws and weighs the frames of a mixture, with every image of its sets listed. A bit whose image
+    is not sent is left out of that image."""
 
     def __init__(self, chain: Chain, components: Components) -> None:
         self.components, self._channel, self._group = components, chain.channel, chain.code.group
-        self._starts = np.cumsum(components.sizes) - components.sizes
-        sets = np.split(components.bits, self._starts[1:])
-        elements = [
-            np.zeros(1, int) if alone else self._group.distinct(bits)
-            for bits, alone in zip(sets, components.alone, strict=True)
-        ]
-        self._counts, self._elements = (
-            np.array([len(e) for e in elements]),
-            np.concatenate(elements),
+        self._starts, self._firsts = (
+            np.cumsum(each) - each for each in (components.sizes, components.counts)
         )
-        images = (
-            self._group.images[b][:, e].T.ravel() for b, e in zip(sets, elements, strict=True)
+        normalisers = chain.channel.log_normalisers(components.tilts.astype(float))
+        images, log_terms = [], []
+        for bits, scales, elements, share in zip(
+            np.split(components.bits, self._starts[1:]),
+            np.split(normalisers, self._starts[1:]),
+            np.split(components.elements, self._firsts[1:]),
+            components.shares,
+            strict=True,
+        ):
+            sets = np.minimum(self._group.images[bits][:, elements].T, chain.width)
+            images.append(sets.ravel())
+            log_terms.append(np.log(share / len(sets)) - ((sets < chain.width) * scales).sum(1))
+        self._images, self._log_terms = (
+            np.concatenate(images),
+            np.concatenate(log_terms, dtype="f4"),
         )
-        self._images = np.concatenate(list(images))
-        scales = np.add.reduceat(
-            chain.channel.log_normalisers(components.tilts.astype(float)), self._starts
-        )
-        self._log_terms = (np.log(components.shares / self._counts) - scales).astype("f4")
-        self.sets = int(self._counts.sum())
-        self._workspace = cache(lambda part: workspace(chain.width))
+        self.sets = len(self._log_terms)
+        self._workspace = cache(lambda part: workspace(chain.width + 1))  # the last stays 0
 
     def choose(self, rng: Rng, count: int) -> Array:
         return np.searchsorted(np.cumsum(self.components.shares)[:-1], rng.random(count))
 
     def draw(self, rng: Rng, chosen: Array) -> tuple[Array, Array]:
         """A frame from each of the `chosen` components, and the symmetry that placed it."""
-        firsts = np.cumsum(self._counts) - self._counts
-        elements = self._elements[firsts[chosen] + rng.integers(self._counts[chosen])]
+        among = rng.integers(self.components.counts[chosen])
+        elements = self.components.elements[self._firsts[chosen] + among]
         places, rows = runs(self._starts[chosen], self.components.sizes[chosen])
         frames = self._channel.states(rng, len(chosen))
         bits = self._group.images[self.components.bits[places], elements[rows]]
-        frames[rows, bits] = self._channel.tilted(rng, self.components.tilts[places])
+        sent = bits < self._channel.width
+        tilts = self.components.tilts[places[sent]]
+        frames[rows[sent], bits[sent]] = self._channel.tilted(rng, tilts)
         return frames, elements
 
     def log_ratios(self, frames: Array) -> Array:
         """ln of how much likelier the mixture makes each frame than true noise does."""
         sets = (
             self.components.sizes,
-            self._counts,
+            self.components.counts,
             self._images,
             self.components.tilts,
             self._log_terms,

@@ -26,12 +26,11 @@ _LOG_REACHED, _FEWEST_COOLED = math.log(0.5), 4
 _DEAR = 8  # a run that would take so many times the next round's frames gets that round first
 _COOLINGS = 3
 _SETTLED_NEWS, _TOLERATED_NEWS, _BACKED_NEWS = 0.02, 0.05, 0.15  # of the answer
-_LEAST_MISSED = 0.02  # of the floor; a search that adds nothing has still seen only so much
+# Of the floor, if cooling reaches it and if not. A search that adds nothing has still seen only so much.
+_LEAST_MISSED, _MISSED_UNCHECKED = 0.02, 0.045
 _LOG_NO_FLOOR, _LOG_GIVEN_UP = math.log(3e-3), math.log(1e-3)  # of the answer
 _REHEARSALS, _DRAWS, _PARTICLES, _STEPS = 8, 6000, 48, 80
-_MUCH_BEYOND, _DIFFUSE, _OUT_OF_REACH, _WELL_REACHED = 0.08, 0.03, 0.01, 0.35  # of the answer
-# The search tries twice the causes for a user's decoder, and the idle ones stay as faint components.
-_DIFFUSE_FOR_USERS = 0.05
+_MUCH_BEYOND, _OUT_OF_REACH, _WELL_REACHED = 0.08, 0.01, 0.35  # of the answer
 _GROWTH, _MOST_GROWTHS = 4, 2
 _TOLERATED_DEATHS = 1
 _WATERFALL_BITS = 0.05  # the share of a frame that is wrong, where the floor may have one bit
@@ -88,7 +87,7 @@ class Planner:
             size = self.chain.groups(due, self.cooling.particles)[0]
             try:
                 self.cooled += self.cooling.run(self.chain, self.rng, size, self._log_negligible)
-                self.deaths += not len(self.cooled[-1])
+                self.deaths += sum(not len(each) for each in self.cooled[-size:])
             except GivenUp:
                 self.cooled += [Failures.none(self.chain) for _ in range(size)]
             # Few of the frames that are slow to decode end with a counted bit wrong.
@@ -156,8 +155,7 @@ class Planner:
             return False
         beyond = [each.log_between(-math.inf, search.cover) for each in self._weighed_cooled()]
         log_beyond = max(search.log_tail, sizing.Part.of(np.array(beyond)).log_mean)
-        diffuse = search.faint_share > (_DIFFUSE_FOR_USERS if self.chain.guide else _DIFFUSE)
-        return self._share(log_beyond) > _MUCH_BEYOND or diffuse
+        return self._share(log_beyond) > _MUCH_BEYOND
 
     def _strengthen_cooling(self) -> None:
         while self.cooling and self.growths < _MOST_GROWTHS and self._cooling_is_weak():
@@ -195,7 +193,7 @@ class Planner:
         elif news > _TOLERATED_NEWS:
             doubts = [_UNFINISHED]
         backed = sampler.cooling and self._share(self._log_cooled) > _WELL_REACHED
-        unlisted = max(_LEAST_MISSED, 0 if backed else search.faint_share)
+        unlisted = _LEAST_MISSED if backed else _MISSED_UNCHECKED
         missed = 0.0 if doubts else math.hypot(news, unlisted * self._share(search.log_floor))
         return Tuning(sampler, self._strategy(sampler), chain.frames, doubts, missed_share=missed)
 

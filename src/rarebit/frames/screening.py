@@ -4,7 +4,6 @@ A *distance* is a tilt's length in standard deviations.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -45,20 +44,16 @@ def overflowing(chain: Chain, frames: Array) -> float:
     return float(np.median(loudest)) if chain.guide and len(loudest) else 0.0
 
 
-def _tilted(chain: Chain, rng: Rng, sets: Array, distances: Array, alone: Any = False) -> Array:
-    """With `distances` by bit. Unless it is `alone`, each acts on a random image, which a layered
-    decoder may tell apart."""
-    frames, group, tilted = chain.channel.states(rng, len(sets)), chain.code.group, distances != 0
-    rows = np.nonzero(tilted)[0]
-    elements = np.where(alone, 0, rng.integers(group.order, size=len(sets)))
+def _tilted(chain: Chain, rng: Rng, sets: Array, distances: Array) -> Array:
+    """With `distances` by bit."""
+    frames, tilted = chain.channel.states(rng, len(sets)), (distances != 0) & (sets < chain.width)
     values = chain.channel.tilted(rng, chain.channel.tilts_at(distances[tilted]))
-    frames[rows, group.images[sets[tilted], elements[rows]]] = values
+    frames[np.nonzero(tilted)[0], sets[tilted]] = values
     return frames
 
 
-def _fails(chain: Chain, rng: Rng, sets: Array, distances: Array, alone: Any = False) -> Array:
-    each = np.full(len(sets), alone)
-    blocks = (_tilted(chain, rng, sets[b], distances[b], each[b]) for b in chain.blocks(len(sets)))
+def _fails(chain: Chain, rng: Rng, sets: Array, distances: Array) -> Array:
+    blocks = (_tilted(chain, rng, sets[b], distances[b]) for b in chain.blocks(len(sets)))
     return np.concatenate([chain.wrong_bits(frames) > 0 for frames in blocks])
 
 
@@ -139,16 +134,18 @@ def try_seeds(
 
 
 def measure(chain: Chain, rng: Rng, orbits: list[Orbit], tests: int) -> None:
-    """Robbins and Monro's staircase: a shorter distance after a failure, and a longer after a success."""
+    """Robbins and Monro's staircase: a shorter distance after a failure, and a longer after a success.
+    Each test takes a random image, since a layered decoder may tell them apart."""
     if not orbits:
         return
     sets = padded([orbit.bits for orbit in orbits])
     shapes = padded([orbit.shape for orbit in orbits], 0.0)
     distances, done = np.array([(orbit.distance, orbit.tests) for orbit in orbits]).T
-    alone = [orbit.alone for orbit in orbits]
+    elements = np.array([o.elements[rng.integers(len(o.elements), size=tests)] for o in orbits])
     for test in range(tests):
         steps = np.maximum(_FIRST_STEP / (1 + (done + test) / 2), _LAST_STEP)
-        failed = _fails(chain, rng, sets, distances[:, None] * shapes, alone)
+        images = chain.code.group.images[sets, elements[:, test, None]]
+        failed = _fails(chain, rng, images, distances[:, None] * shapes)
         distances = np.abs(distances + np.where(failed, -steps, steps))
     for orbit, distance in zip(orbits, distances, strict=True):
         orbit.distance, orbit.tests = distance, orbit.tests + tests

@@ -24,7 +24,6 @@ _DRAWS = 4000
 _UNCOVERED, _LOG_UNCOVERED = 6, math.log(0.003)  # and each one's first share of the mass
 _PILOTS, _PILOT_DRAWS, _PILOT_PARTICLES, _PILOT_STEPS = 2, 4000, 32, 60
 _SLIGHT = 0.003  # of the mass, left to the tail with the least of the components
-_FAINT = 3e-4  # of the mass
 # Weighing a frame should cost no more than a few failed decodings.
 _TERMS_PER_MESSAGE, _FEWEST_TERMS, _MOST_TERMS = 5, 200_000, 1_200_000
 _SLOWER = 4  # a user's decoder is at least so many times slower
@@ -54,14 +53,6 @@ class Search:
         self.pilots = list[tuple[Failures, Failures]]()
         self.distance, self.cover = 0.0, math.inf
         self.log_floor = self.log_covered = self.log_tail = self.log_news = -math.inf
-
-    @property
-    def faint_share(self) -> float:
-        """Of the floor, in components that are each barely worth listing. As much may be unlisted. One
-        that is alone is judged with its images, since it only takes a part of what they hold."""
-        shares = _shares(self.components)
-        images = np.where([each.alone for each in self.components], self.chain.code.group.order, 1)
-        return float(shares[shares * images < _FAINT].sum())
 
     def run_round(self, size: int, cooled: list[Failures], log_cooled: float) -> None:
         """`cooled` holds annealing's failures, whose probability is exp(`log_cooled`)."""
@@ -137,7 +128,7 @@ class Search:
         terms = np.clip(
             _TERMS_PER_MESSAGE * self.chain.decoder.messages, _FEWEST_TERMS, _MOST_TERMS
         )
-        terms, order = terms * (_SLOWER if self.chain.guide else 1), self.chain.code.group.order
+        terms *= _SLOWER if self.chain.guide else 1
         shares = _shares(components)
         ascending = np.argsort(shares, kind="stable")
         slight = set(ascending[np.cumsum(shares[ascending]) < _SLIGHT])
@@ -152,12 +143,12 @@ class Search:
                 0 if p.passes_due else math.log(len(p.bits)) - p.log_mass,
             )
         )
-        costs = np.cumsum([(1 if each.alone else order) * len(each.bits) for each in components])
+        costs = np.cumsum([len(each.elements) * len(each.bits) for each in components])
         return components[: 1 + np.searchsorted(costs, part * terms)]
 
     def _run_pilots(self, size: int, log_seen: float, log_cooled: float) -> None:
         old = self.mixture
-        self.mixture = TiltMixture(self.chain, mixture_of(self.components))
+        self.mixture = mixture_of(self.chain, self.components)
         self.cover = -float(np.logaddexp(log_seen, log_cooled)) - LOG_COVERED
         tempering = self.tempering(size * _PILOT_DRAWS, size * _PILOT_PARTICLES, _PILOT_STEPS)
         self.pilots = tempering.run(self.chain, self.mixture, self.rng, _PILOTS)

@@ -9,6 +9,7 @@ from rarebit.frames import screening
 from rarebit.frames.catalogue import Catalogue, Orbit
 from rarebit.frames.chain import Chain
 from rarebit.frames.fitting import Component
+from rarebit.frames.symmetry import IDENTITY
 
 PASSES = 7
 _HELPED = 0.9  # of a set's distance is enough, when the noise around it helps
@@ -57,21 +58,19 @@ def from_catalogue(
     components = []
     for place, orbit in enumerate(ranked):
         if place < favoured or promises[place] > best + _LOG_HOPELESS:
-            orbit.in_mixture, tilts = (
-                True,
-                chain.channel.tilts_at(_HELPED * orbit.distance * orbit.shape),
-            )
-            passes = PASSES * (place < favoured)
+            orbit.in_mixture, passes = True, PASSES * (place < favoured)
+            tilts = chain.channel.tilts_at(_HELPED * orbit.distance * orbit.shape)
             components.append(
-                Component(orbit.bits, tilts, log_masses[place], passes, alone=orbit.alone)
+                Component(orbit.bits, tilts, orbit.elements, log_masses[place], passes)
             )
     return components
 
 
 def from_failures(chain: Chain, frames: Array, log_mass: float) -> list[Component]:
     ends = (each for trace in chain.traces(frames) for each in zip(frames, *trace[1:], strict=True))
+    alike = chain.code.group.alike
     return [
-        Component(bits, tilts, log_mass, PASSES, alone=alone)
+        Component(bits, tilts, IDENTITY if alone else alike(bits, tilts), log_mass, PASSES)
         for bits, tilts in (screening.cause(chain, *each) for each in ends)
         for alone in screening.placements(chain)
         if len(bits)

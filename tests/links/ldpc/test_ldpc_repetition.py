@@ -45,12 +45,13 @@ def test_counting_agrees_with_sending_each_copy(rng, n, bits):
     assert abs(result.estimate - counted) < 4 * error < 0.2 * counted
 
 
-def test_symmetries_keep_the_copies():
+def test_a_sets_images_have_its_copies():
     tanner = built_in("tanner")
     copies = 1 + (np.arange(155) < 31)
-    images = group_of(Code.of(tanner.matrix, copies)).images
-    assert 31 <= images.shape[1] < group_of(tanner).images.shape[1]
-    assert (copies[images] == copies[:, None]).all()
+    group, bits = group_of(Code.of(tanner.matrix, copies)), np.array([3, 40, 100])
+    images = group.images[bits][:, group.alike(bits)]
+    assert 31 <= images.shape[1] < group.order
+    assert (copies[images] == copies[bits, None]).all()
 
 
 def test_repetition_is_refused_on_the_bsc():

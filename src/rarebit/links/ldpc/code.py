@@ -34,7 +34,8 @@ class Code:
     `copies` has the times that each column is sent, 0 if it is punctured. `positions` has its index
     in the user's or the standard's numbering, from 0, which differs from its own where columns were
     removed. A user's decoder is handed `outer_length` columns, the shortened ones too, and these
-    are at `outer_columns` among them. Its last `dropped` columns are never sent. `known_k` spares finding the rank.
+    are at `outer_columns` among them. Its last `dropped` columns are never sent. `known_k`
+    spares finding the rank. If rows or columns were removed, `mother` has them, in the outer columns.
 
     >>> code = Code.of([[1, 1, 0, 0], [0, 1, 1, 1], [1, 0, 1, 1]])
     >>> code.n, code.m, code.k, code.rate
@@ -49,6 +50,7 @@ class Code:
     outer_length: int
     known_k: int | None = None
     dropped: int = 0
+    mother: sparse.csr_array | None = None
 
     @classmethod
     def of(

@@ -26,7 +26,7 @@ def light_codewords(code: Code) -> list[Array]:
     """One of each orbit that was met, by the number of its bits that are sent. They are the same for
     every point of a sweep."""
     graph, group = graph_of(code), group_of(code)
-    starts = np.unique(group.images.min(axis=1))
+    starts = group.representatives
     beam = _BRANCHES / (len(starts) * _HEAVIEST * np.diff(graph.row_starts).mean())
     beam = int(np.clip(beam, _NARROWEST_BEAM, _WIDEST_BEAM))
     sets = np.empty((2, beam, _HEAVIEST + _MOST_ODD + 1), np.int32)

@@ -36,7 +36,8 @@ def _counting(keys: dict[str, Any], rng: Rng) -> None:
 
 
 def _whole(rng: Rng) -> None:
-    from rarebit.frames.mixture import Components, TiltMixture
+    from rarebit.frames.fitting import Component, mixture_of
+    from rarebit.frames.symmetry import IDENTITY
 
     chain, bits = Ldpc.of(matrix=_HAMMING, ebn0_db=0).chain(), np.arange(2)
     states = chain.channel.states(rng, _FRAMES)
@@ -45,7 +46,7 @@ def _whole(rng: Rng) -> None:
         move.propose(rng, states, np.zeros(_FRAMES))
     chain.code.known_patterns()
     chain.code.grow(rng, bits[:, None], bits + 2)
-    TiltMixture(chain, Components.of([bits], [np.ones(2)], np.ones(1))).log_ratios(states)
+    mixture_of(chain, [Component(bits, np.ones(2), IDENTITY, 0.0)]).log_ratios(states)
 
 
 LOADERS = dict.fromkeys(_DECODERS, _whole) | {

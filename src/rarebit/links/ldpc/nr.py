@@ -61,7 +61,9 @@ def nr_code(n: int, k: int, base_graph: int | None = None) -> Code:
     copies = np.bincount(punctured + np.arange(n) % buffer, minlength=len(kept))
     whole = lift(shifts, size)
     code, length = Code.of(whole[:checks][:, kept], copies, kept), whole.shape[1]
-    return replace(code, outer_columns=kept, outer_length=length, dropped=length - 1 - kept[-1])
+    rows = -(-checks // size) * size
+    mother, dropped = whole[:rows, : length - whole.shape[0] + rows], length - 1 - kept[-1]
+    return replace(code, outer_columns=kept, outer_length=length, dropped=dropped, mother=mother)
 
 
 def _check_range(n: int, k: int, base_graph: int) -> None:

@@ -55,7 +55,9 @@ def _without(code: Code, known: Array) -> Code:
     if free.any():
         left = Code.of(code.matrix[:, kept], code.copies[kept], code.positions[kept])
         if left.k:
-            return replace(left, outer_columns=kept, outer_length=code.n, known_k=left.k)
+            return replace(
+                left, outer_columns=kept, outer_length=code.n, known_k=left.k, mother=code.matrix
+            )
     raise SettingError("`shortened` leaves no information bits", "shortened")
 
 

@@ -2,12 +2,13 @@
 
 One trapping set then stands for all its images. They are found by colour refinement: mark one bit,
 let colours spread, and look for another bit whose mark gives the same colours. Only the search's
-speed rests on them, so a subgroup will do.
+speed rests on them, so a subgroup will do, and so will those of the code before its rate matching.
 """
 
 from functools import lru_cache
 
 import numpy as np
+from scipy import sparse
 
 from rarebit.arrays import Array
 from rarebit.frames.symmetry import Group, scrambled
@@ -25,7 +26,7 @@ class _Matcher:
 
     def __init__(self, graph: Graph) -> None:
         self.graph, self.visits = graph, 0
-        self.path = [self._settled(graph.copies.astype(np.uint64))]
+        self.path = [self._settled(np.ones(len(graph.origins), np.uint64))]
         self.marks = list[int]()
         while len(self.marks) < _MOST_MARKS:
             colours = self.path[-1][-1]
@@ -101,7 +102,25 @@ def _symmetries(graph: Graph) -> Array:
     return group
 
 
+def _tail_biting(matrix: sparse.csr_array) -> sparse.csr_array:
+    """With an accumulator's last bit joined to its first check, which makes DVB's codes quasi-cyclic."""
+    if len(last := np.flatnonzero(matrix.sum(axis=0) == 1)) != 1 or matrix[0, last[0]]:
+        return matrix
+    return matrix + sparse.csr_array(([1], ([0], last)), matrix.shape)
+
+
+def _colours(graph: Graph) -> Array:
+    """Bits differ in their copies, in their number of checks, and in the punctured bits of those."""
+    punctured = np.add.reduceat(graph.columns >= graph.sent, graph.row_starts[:-1], dtype=np.uint64)
+    heard = np.add.reduceat(scrambled(punctured)[graph.rows], graph.column_starts[:-1])
+    return heard + graph.copies.astype(np.uint64)
+
+
 @lru_cache(maxsize=2)
 def group_of(code: Code) -> Group:
     """The same for every point of a sweep, and for every seed."""
-    return Group(_symmetries(graph_of(code)))
+    graph = graph_of(code)
+    mother = Code.of(_tail_biting(code.matrix if code.mother is None else code.mother))
+    columns, bits = code.outer_columns[graph.origins], np.full(mother.n, code.n, np.uint32)
+    bits[columns] = np.arange(code.n)
+    return Group(bits[_symmetries(graph_of(mother))[columns]], _colours(graph))
