@@ -7,6 +7,7 @@ from rarebit.frames.parts import LARGEST, NO_BIT
 from rarebit.kernels.jit import inner, leaf_kernel
 from rarebit.links.ldpc.graph import Graph
 
+_MOST_LEVELLED = 3
 _SCALE = 256  # of a change in the odd checks, beside the random part of a choice
 
 
@@ -59,6 +60,8 @@ def _grow(
     for index in range(len(sets)):
         members, word, size = sets[index], chance[index], 0
         caprice = np.uint64(_SCALE * (1 + index % 4))  # some sets are less greedy than others
+        # Bits in two checks add no odd one, so their chains would crowd out every other set.
+        least_degree = 2 + index // 4 % _MOST_LEVELLED
         while size < LARGEST and members[size] != NO_BIT:
             bit = members[size]
             checks = rows[column_starts[bit] : column_starts[bit + 1]]
@@ -72,8 +75,12 @@ def _grow(
                         for other in columns[row_starts[check] : row_starts[check + 1]]:
                             word = word * np.uint64(6364136223846793005) + np.uint64(1)
                             luck = np.int64((word >> np.uint64(40)) * caprice >> np.uint64(24))
-                            if _SCALE * relief[other] + luck > best and not inside[other]:
-                                best, members[size] = _SCALE * relief[other] + luck, other
+                            if _SCALE * relief[other] + luck <= best or inside[other]:
+                                continue
+                            degree = np.int64(column_starts[other + 1] - column_starts[other])
+                            score = _SCALE * (relief[other] - max(least_degree - degree, 0)) + luck
+                            if score > best:
+                                best, members[size] = score, other
         place = size - 1 if peel[index] else -1
         while place >= 0 and size > 3:
             bit, shared = members[place], 0
