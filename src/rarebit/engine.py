@@ -150,8 +150,10 @@ def gather(task: Task, plan: Plan, fetch: Callable[[Chunk], Totals]) -> Outcome:
             rse = sampler.relative_error(totals.tally)
             if target is None:
                 break
-            if rse > target:
-                units = math.ceil(totals.tally.count * min(1.05 * (rse / target) ** 2, 4))
+            room = target**2 - sampler.unseen_share(totals) ** 2
+            wanted = math.sqrt(room) if room > target**2 / 4 else target  # else it is out of reach
+            if rse > wanted:
+                units = math.ceil(totals.tally.count * min(1.05 * (rse / wanted) ** 2, 4))
             elif sampler.has_outlier(totals) and units < 8 * plan.units:
                 # One outlier fades in a longer run; a bad tail stays.
                 units = 2 * totals.tally.count

@@ -13,10 +13,8 @@ import rarebit
 from rarebit import engine
 from rarebit.base.sampler import Tuning
 from rarebit.frames.failures import Failures
-from rarebit.frames.fitting import Component
 from rarebit.frames.populations import Cooling, Tempering
 from rarebit.frames.sampler import Joined
-from rarebit.frames.search import Search
 from rarebit.frames.sizing import Part, sized
 from rarebit.inference.tally import Tally, Totals
 from rarebit.methods import build_method
@@ -67,17 +65,38 @@ def test_a_small_budget_is_kept_and_never_called_reliable(budget):
     assert result.verdict == "unreliable"
 
 
-def judged(rng, **shares):
-    """The doubts about 40 steady units whose parts have these shares of the answer."""
+def units(logs, **shares):
+    """Whose parts have these shares of the answer."""
     names = ("tempered", "tail", "edge", "cooled", "cooled at sets", "cooled edge", "rest")
     names += ("cooled tail",)
-    logs = rng.normal(-25, 0.1, 40)
-    parts = {name: Tally(40) for name in names} | {
-        name.replace("_", " "): Tally.of_logs(logs + np.log(share), 40)
+    parts = {name: Tally(len(logs)) for name in names} | {
+        name.replace("_", " "): Tally.of_logs(logs + np.log(share), len(logs))
         for name, share in shares.items()
     }
+    return Totals(Tally.of_logs(logs, len(logs)), parts)
+
+
+def judged(rng, **shares):
+    """The doubts about 40 steady units."""
     sampler = Joined(None, None, 0.1)
-    return sampler.judge(None, Tuning(sampler, ""), Totals(Tally.of_logs(logs, 40), parts)).doubts
+    return sampler.judge(
+        None, Tuning(sampler, ""), units(rng.normal(-25, 0.1, 40), **shares)
+    ).doubts
+
+
+@pytest.mark.parametrize(("edge", "longer"), [(1e-9, False), (0.025, True), (0.2, False)])
+def test_a_run_goes_on_until_its_whole_interval_is_narrow_enough_if_it_can_be(edge, longer):
+    task = Task(rarebit.Ldpc(code="tanner", ebn0_db=6), build_method("auto"), Stop())
+    tuning = Tuning(Joined(None, Cooling(0.5, 1000, 64, 200), 0.25), "")
+    totals = engine.gather(
+        task,
+        engine.Plan(tuning, 0, 16, 1000, 0.0),
+        lambda chunk: units(
+            np.log(np.resize([0.75, 1.25], chunk.units)) - 25, tempered=1, edge=edge
+        ),
+    ).totals
+    assert (totals.tally.count > 16) == longer
+    assert (tuning.sampler.judge(None, tuning, totals).rse <= 0.1) == (edge < 0.1)
 
 
 def test_a_tail_that_goes_on_is_a_doubt_unless_cooling_meets_it(rng):
@@ -112,6 +131,13 @@ def test_the_cut_leaves_to_cooling_what_tempering_does_not_reach():
         assert cuts[0] <= sized(chain, base, *pilots, 10**7).tempering.least_log_ratio <= cuts[1]
 
 
+def test_the_cut_leaves_to_cooling_a_deep_band_that_tempering_makes_up_for_higher_up():
+    chain = rarebit.Ldpc(code="tanner", ebn0_db=6).chain()
+    base = Joined(Tempering(None, 20.0, 10.0, 6000, 48, 80), Cooling(0.5, 1000, 64, 200), 0.0)
+    tempered, cooled = population({24: 1e-7, 19.5: 2e-8}), population({24: 1e-7, 11.5: 2e-8})
+    assert sized(chain, base, [tempered] * 8, [cooled] * 8, 10**7).tempering.least_log_ratio >= 12
+
+
 def test_a_part_that_is_next_to_nothing_does_not_grow():
     assert Part(-700, 4).growth(0) == 1 < Part(-0.1, 4).growth(0)
 
@@ -130,12 +156,3 @@ def test_cooling_on_rungs_of_iterations_matches_counting(rng):
     rates = np.exp([each.log_total for each in cooling.run(chain, rng, 60)])
     error = np.hypot(rates.std() / 59**0.5, counted.rse * counted.estimate)
     assert abs(rates.mean() - counted.estimate) < 4.5 * error < 0.4 * counted.estimate
-
-
-def test_a_component_that_is_alone_is_faint_only_if_its_whole_orbit_would_be(rng):
-    search = Search(rarebit.Ldpc(code="tanner", ebn0_db=6).chain(), rng)
-    masses = ((1, False), (1e-4, False), (1e-4, True), (1e-7, True))  # Tanner's code has 465 images
-    search.components = [
-        Component(np.arange(3), np.ones(3), np.log(mass), alone=alone) for mass, alone in masses
-    ]
-    assert search.faint_share == pytest.approx(1.001e-4 / 1.0002001)

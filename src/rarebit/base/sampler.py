@@ -39,6 +39,10 @@ class Sampler(Stored):
     def relative_error(self, tally: Tally) -> float:
         return intervals.relative_error(tally, self.weighted)
 
+    def unseen_share(self, totals: Totals) -> float:
+        """The relative error that the interval adds for what the units may have missed."""
+        return 0.0
+
     def has_outlier(self, totals: Totals) -> bool:
         """Whether a longer run might remove a doubt."""
         return self.weighted and bool(verdicts.heavy_weights(totals.tally))

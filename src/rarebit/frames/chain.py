@@ -31,14 +31,16 @@ class Chain:
         self.code, self.channel, self.decoder, self.of_bits = code, channel, decoder, of_bits
         self.guide = guide
         self.width, self.most_rows, self.frames = channel.width, _MOST_VALUES // code.length, 0
+        self._block = min(max(_BLOCK_VALUES // self.width, _FEWEST_FRAMES), self.most_rows)
 
     def blocks(self, frames: int) -> list[slice]:
-        size = min(max(_BLOCK_VALUES // self.width, _FEWEST_FRAMES), self.most_rows)
+        size = self._block
         return [slice(start, min(start + size, frames)) for start in range(0, frames, size)]
 
     def groups(self, populations: int, particles: int) -> list[int]:
-        """How many move together. A user's decoder may cost far more for a call than for a frame."""
-        size = max(min(_FRAMES_PER_CALL, self.most_rows) // particles, 1) if self.guide else 1
+        """How many move together. A call costs more than a frame, and its last frames leave lanes idle."""
+        frames = min(_FRAMES_PER_CALL, self.most_rows) if self.guide else self._block
+        size = max(frames // particles, 1)
         return [min(size, populations - start) for start in range(0, populations, size)]
 
     def wrong_bits(self, frames: Array, iterations: int = 0) -> Array:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -19,12 +19,10 @@ from rarebit.inference.intervals import Finding
 from rarebit.inference.tally import Tally, Totals
 
 EDGE_DEPTH = 3.0  # in the log ratio
-TOLERATED_LACK = 0.05  # of the answer; it also widens the interval
-_BEYOND_PER_EDGE, _TOLERATED_GAP = (
-    3.0,
-    0.1,
-)  # near the waterfall, as on WiMAX 576 with plain min-sum
-_TOGETHER = 8  # units, whose populations share the calls of a user's decoder
+_TOLERATED_LACK = 0.08  # of the answer; it also widens the interval
+_BEYOND_PER_EDGE = 3.0  # near the waterfall, as on WiMAX 576 with plain min-sum
+_TOLERATED_GAP = 0.1
+_TOGETHER, _TOGETHER_FOR_USERS = 4, 8  # units, whose populations share a decoder's calls
 _GAP = "the failures around the trapping sets go on beyond where either sampler reaches"
 _MISSED = "annealing finds more failures at the trapping sets than their tilts account for"
 
@@ -34,6 +32,7 @@ class Joined(PopulationSampler):
     """`tempering` estimates the failures above its least log ratio, and `cooling` the others. Where cooling
     also reaches the first kind, it checks them. `spread` is the relative deviation of a unit."""
 
+    fewest_units: ClassVar[int] = populations.FEWEST
     tempering: Tempering | None
     cooling: Cooling | None
     spread: float
@@ -42,10 +41,13 @@ class Joined(PopulationSampler):
         return sum(part.frames for part in (self.tempering, self.cooling) if part)
 
     def least_chunk(self, link: Chained) -> int:
-        return _TOGETHER if link.user_code else 2
+        return _TOGETHER_FOR_USERS if link.user_code else _TOGETHER
+
+    def unseen_share(self, totals: Totals) -> float:
+        return math.hypot(self._wildness(totals)[0], self._gap(totals))
 
     def has_outlier(self, totals: Totals) -> bool:
-        return self._wildness(totals)[0] > TOLERATED_LACK
+        return self._wildness(totals)[0] > _TOLERATED_LACK
 
     def _wildness(self, totals: Totals) -> tuple[float, float]:
         whole, parts, most = totals.tally, totals.parts, _max_spread(totals.tally)
@@ -57,15 +59,18 @@ class Joined(PopulationSampler):
     def details(self, link: Chained, totals: Totals) -> dict[str, Any]:
         return floor_classes.summary(link.chain(), totals)
 
-    def judge(self, link: Chained, tuning: Tuning, totals: Totals) -> Finding:
+    def _gap(self, totals: Totals) -> float:
+        """What lies just inside tempering's limit tells of what lies beyond, unless cooling is there.
+        And cooling may find waterfall in the tail, which tempering does not reach."""
         whole, parts = totals.tally, totals.parts
-        # What lies just inside tempering's limit tells of what lies beyond, unless cooling is there.
-        # And cooling may find waterfall in the tail, which tempering does not reach.
         edge = _share(parts["edge"], whole) - _share(parts["cooled edge"], whole, 1)
-        gap = _BEYOND_PER_EDGE * max(edge, 0)
-        gap += max(_share(parts["cooled tail"], whole, -1) - _share(parts["tail"], whole, 1), 0)
+        unreached = _share(parts["cooled tail"], whole, -1) - _share(parts["tail"], whole, 1)
+        return _BEYOND_PER_EDGE * max(edge, 0) + max(unreached, 0)
+
+    def judge(self, link: Chained, tuning: Tuning, totals: Totals) -> Finding:
+        whole, parts, gap = totals.tally, totals.parts, self._gap(totals)
         unseen = math.hypot(tuning.missed_share, gap)
-        finding = populations.finding(whole, self._wildness(totals), 1.0, unseen, TOLERATED_LACK)
+        finding = populations.finding(whole, self._wildness(totals), 1.0, unseen, _TOLERATED_LACK)
         missed = populations.falls_short(parts["tempered"], parts["cooled at sets"], whole)
         doubts = (_GAP,) * (gap > _TOLERATED_GAP) + (_MISSED,) * missed
         return replace(finding, doubts=finding.doubts + doubts)
@@ -133,13 +138,18 @@ class Joined(PopulationSampler):
 class Checked(Joined):
     """Cooling alone makes the estimate. Tempering only checks it."""
 
+    fewest_units: ClassVar[int] = populations.USUAL
+
     def _wildness(self, totals: Totals) -> tuple[float, float]:
         whole = totals.tally
         return populations.wildness(whole, whole, whole, _max_spread(whole))
 
+    def _gap(self, totals: Totals) -> float:
+        return 0.0
+
     def judge(self, link: Chained, tuning: Tuning, totals: Totals) -> Finding:
         whole, parts = totals.tally, totals.parts
-        finding = populations.finding(whole, self._wildness(totals), 1.0, 0.0, TOLERATED_LACK)
+        finding = populations.finding(whole, self._wildness(totals), 1.0, 0.0, _TOLERATED_LACK)
         short = populations.falls_short(parts["cooled at sets"], parts["tempered"], whole)
         return replace(finding, doubts=finding.doubts + (populations.UNREACHED,) * short)
 

@@ -11,7 +11,7 @@ from rarebit.arrays import Array, Rng, log_sum_exp
 from rarebit.frames.chain import Chain, Mirror
 from rarebit.frames.failures import Failures, failure_rate
 from rarebit.frames.populations import Cooling, Tempering
-from rarebit.frames.sampler import EDGE_DEPTH, TOLERATED_LACK, Joined
+from rarebit.frames.sampler import EDGE_DEPTH, Joined
 from rarebit.inference import populations
 
 _START_RATE = 0.06  # a lower one shortens the cooling, but its failures cost more to count
@@ -21,7 +21,8 @@ _LOUD_FRAMES, _LOUDEST_HEAT = 1000, math.log(5)  # an overflow that needs more i
 _HARM_WHILE_LOUD = 0.75
 _PARTICLES, _FEWEST_STEPS, _STEPS_PER_LENGTH = 64, 100, 22
 _MOST_WHILE_COOLING, _FIRST_STOP, _STOP_RATIO = 30, 20, 1.17  # of a decoder's iterations
-_WANTED_SPREAD = 0.4  # of a population; well inside what the verdict allows
+# Of a population, and of the answer. Both are well inside what the verdict allows.
+_WANTED_SPREAD, _WANTED_LACK = 0.4, 0.05
 _TOLERATED_GAP = 0.015  # of the answer
 _EDGE_SLACK = 1.3  # pilots meet few failures in so narrow a band
 _NO_SHARE = 1e-9
@@ -87,11 +88,13 @@ class Part(NamedTuple):
     def share(self, log_answer: float) -> float:
         return math.exp(min(self.log_mean - log_answer, 0)) if self.log_mean > -math.inf else 0.0
 
-    def growth(self, log_answer: float) -> float:
-        """How many times larger than the pilots its populations should be."""
+    def growth(self, log_answer: float, within: float = 1.0) -> float:
+        """How many times larger than the pilots its populations should be, of which it is the share
+        `within`."""
         if (share := self.share(log_answer)) < _NO_SHARE:
             return 1.0
-        return max(self.variance / (_WANTED_SPREAD + TOLERATED_LACK / share) ** 2, 1)
+        spread = populations.spread_within(self.variance, within)
+        return max(spread / (_WANTED_SPREAD + _WANTED_LACK / share), 1) ** 2
 
 
 class Division(NamedTuple):
@@ -120,13 +123,20 @@ def _division(
         _part(each, cut, cut + EDGE_DEPTH).share(log_answer) for each in (tempered, cooled)
     )
     variances = [part.share(log_answer) ** 2 * part.variance for part in (floor, rest)]
-    growths = np.array([floor_growth, rest.growth(log_answer)])
+    within = rest.share(_part(cooled, -math.inf).log_mean)
+    growths = np.array([floor_growth, rest.growth(log_answer, within)])
     # The tail may hold waterfall, which only cooling reaches. One lucky population proves little.
     usual = sorted(cooled, key=lambda each: each.log_between(cut, cover))[:-1]
-    tail, seen = (_part(each, cut, cover).share(log_answer) for each in (tempered, usual))
-    gap = max(edge - _EDGE_SLACK * met, 0) + max(seen - tail, 0)
-    beyond, met = (_part(each, least, cut).share(log_answer) for each in (tempered, cooled))
-    return Division(cut, growths, np.array(variances), gap, beyond - _EDGE_SLACK * met)
+    unreached = (
+        _part(usual, cut, top).share(log_answer) - _part(tempered, cut, top).share(log_answer)
+        for top in (min(cut + EDGE_DEPTH, cover), cover)
+    )
+    gap = max(edge - _EDGE_SLACK * met, 0) + max(*unreached, 0)
+    # Nor does one of tempering's, where cooling reaches as far.
+    beyond, met = _part(tempered, least, cut), _part(cooled, least, cut).share(log_answer)
+    error = beyond.share(log_answer) * math.sqrt(beyond.variance / max(len(tempered), 1))
+    dropped = beyond.share(log_answer) - min(error, met) - _EDGE_SLACK * met
+    return Division(cut, growths, np.array(variances), gap, dropped)
 
 
 def sized(

@@ -32,7 +32,7 @@ COUNTING = Effort(relative_variance=math.inf)  # errors are rare, so it runs to 
 SEARCHING = Effort(tuning=3e5, relative_variance=100, least=1e5, chunk=4e5)
 _SPLITTING = Effort(tuning=1200, relative_variance=3, least=4000, chunk=800, least_chunk=800)
 # A point that turns out to be worth counting takes no longer than this.
-_FLOOR = Effort(tuning=1e6, relative_variance=1e4, least=2e6, chunk=1e6, least_chunk=3e5)
+_FLOOR = Effort(tuning=1e6, relative_variance=1e4, least=1e6, chunk=5e5, least_chunk=3e5)
 
 
 def floor_effort(link: Link) -> Effort | None:
