@@ -15,7 +15,7 @@ from rarebit.frames.chain import Chain
 from rarebit.frames.failures import Failures
 from rarebit.inference.tally import Tally, Totals
 
-_TRACED = 32  # failures of a unit or a chunk
+_TRACED = 64  # failures of a unit or a chunk
 _PERSISTENT = 0.5  # of the most persistent bit's iterations
 _TRAP, _LISTED_CLASSES = "trap ", 12
 
