@@ -20,7 +20,7 @@ class Orbit:
     shape: Array
     elements: Array
     count: int
-    distance: float = math.nan
+    distance: float
     tests: int = 0
     in_mixture: bool = False
 
@@ -30,9 +30,11 @@ class Catalogue:
         self.group, self._sent = group, sent
         self.orbits, self._met = dict[Hashable, Orbit](), set[Hashable]()
 
-    def enter(self, bits: Array, shape: Array | None = None, alone: bool = False) -> None:
-        """With no `shape` the tilt is even. Punctured bits cannot be tilted, so they are left out.
-        A set that is `alone` stands for none of its images."""
+    def enter(
+        self, bits: Array, distance: float, shape: Array | None = None, alone: bool = False
+    ) -> None:
+        """With a first guess at its `distance`. With no `shape` the tilt is even. Punctured bits cannot
+        be tilted, so they are left out. A set that is `alone` stands for none of its images."""
         kept = np.flatnonzero((bits >= 0) & (bits < self._sent))
         kept = kept[np.argsort(bits[kept])]
         bits, shape = (
@@ -46,5 +48,5 @@ class Catalogue:
         elements = IDENTITY if alone else self.group.alike(bits, shape)
         name, count = self.group.orbit(bits, elements)
         kind = key if alone else (name, len(loud) and self.group.orbit(loud)[0])
-        orbit = Orbit(bits, shape / math.sqrt(shape @ shape), elements, count)
+        orbit = Orbit(bits, shape / math.sqrt(shape @ shape), elements, count, distance)
         self.orbits.setdefault(kind, orbit)

@@ -33,6 +33,9 @@ class Code(Protocol):
     def known_patterns(self) -> list[Array]:
         """Those that need no decoder to find, such as light codewords."""
 
+    def listed_patterns(self) -> Array:
+        """The likeliest to be weak by their structure, in rows that end in `NO_BIT`."""
+
     def grow(self, rng: Rng, starts: Array, sizes: Array) -> tuple[Array, Array]:
         """A pattern from each row of `starts`, and its strength. The weakest of a size are tried first."""
 

@@ -21,7 +21,7 @@ _LEAST_ALLOWANCE = 250_000
 _WORTH_COUNTING = 1e-5  # a frame error rate; weighted runs take about as long as its count
 _FAILURES_TO_COUNT = 250  # within the budget
 _ROUND_SIZES = (1, 1, 2, 4, 4, 8, 8, 16)
-_CHECKED_ROUNDS, _BACKED_ROUNDS, _THOROUGH_ROUNDS = 2, 3, 4
+_CHECKED_ROUNDS = 2
 _LOG_REACHED, _FEWEST_COOLED = math.log(0.5), 4
 _DEAR = 8  # a run that would take so many times the next round's frames gets that round first
 _COOLINGS = 3
@@ -29,7 +29,7 @@ _SETTLED_NEWS, _TOLERATED_NEWS, _BACKED_NEWS = 0.02, 0.05, 0.15  # of the answer
 # Of the floor, if cooling reaches it and if not. A search that adds nothing has still seen only so much.
 _LEAST_MISSED, _MISSED_UNCHECKED = 0.02, 0.045
 _LOG_NO_FLOOR, _LOG_GIVEN_UP = math.log(3e-3), math.log(1e-3)  # of the answer
-_REHEARSALS, _DRAWS, _PARTICLES, _STEPS = 8, 6000, 48, 80
+_REHEARSALS, _DRAWS, _PARTICLES, _STEPS = 8, 4000, 48, 80
 _MUCH_BEYOND, _OUT_OF_REACH, _WELL_REACHED = 0.08, 0.01, 0.35  # of the answer
 _GROWTH, _MOST_GROWTHS = 4, 2
 _TOLERATED_DEATHS = 1
@@ -144,7 +144,8 @@ class Planner:
     def _settled(self) -> bool:
         if self._has_no_floor():
             return self.search.rounds >= _CHECKED_ROUNDS
-        rounds = _BACKED_ROUNDS if self._is_backed() else _THOROUGH_ROUNDS
+        # One more if cooling cannot check it, and one for a user's decoder, whose faults are on no list.
+        rounds = _CHECKED_ROUNDS + (not self._is_backed()) + bool(self.chain.guide)
         return self.search.rounds >= rounds and self._news < _SETTLED_NEWS
 
     def _cooling_is_weak(self) -> bool:

@@ -124,13 +124,14 @@ def try_seeds(
             )
         )
         for seed, shape, frame, totals, persistence in ends:
-            catalogue.enter(seed, shape if loud else None)
+            catalogue.enter(seed, distance, shape if loud else None)
             for least in (_TRAPPED, _SWAYING):
                 if len(bits := np.flatnonzero(persistence >= least * persistence.max())) <= LARGEST:
-                    catalogue.enter(bits)
+                    catalogue.enter(bits, distance)
             bits, tilts = cause(chain, frame, totals, persistence)
+            distances = np.sign(tilts) * chain.channel.distances_of(tilts)
             for alone in placements(chain):
-                catalogue.enter(bits, np.sign(tilts) * chain.channel.distances_of(tilts), alone)
+                catalogue.enter(bits, distance, distances, alone)
 
 
 def measure(chain: Chain, rng: Rng, orbits: list[Orbit], tests: int) -> None:

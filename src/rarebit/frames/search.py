@@ -47,8 +47,7 @@ class Search:
             Catalogue(chain.code.group, chain.width),
             list[Component](),
         )
-        for bits in chain.code.known_patterns():
-            self.catalogue.enter(bits)
+        self.listed = chain.code.listed_patterns()
         self.mixture: TiltMixture | None = None
         self.pilots = list[tuple[Failures, Failures]]()
         self.distance, self.cover = 0.0, math.inf
@@ -58,9 +57,7 @@ class Search:
         """`cooled` holds annealing's failures, whose probability is exp(`log_cooled`)."""
         chain, rng, self.rounds = self.chain, self.rng, self.rounds + 1
         self._screen(size, Failures.joined([Failures.none(chain), *cooled]).states)
-        new = selection.from_catalogue(
-            chain, rng, self.catalogue, self.distance, size, self.log_floor
-        )
+        new = selection.from_catalogue(chain, rng, self.catalogue, size, self.log_floor)
         for uncovered in ([tail for _, tail in self.pilots], cooled):
             new = self._from_uncovered(uncovered, size) + new
         self.components = self._affordable(self.components, 0.7)
@@ -88,7 +85,13 @@ class Search:
             _GROWN_FOR_A_SEED * count, size * _GROWN_FROM_A_BIT * bits // chain.code.group.order
         )
         sets = screening.seeds(chain, rng, rng.permutation(bits)[:, None], grown, count)
-        self.distance = self.distance or screening.telling_distance(chain, rng, sets[:_PILOT_SEEDS])
+        if not self.distance:
+            self.distance = screening.telling_distance(chain, rng, sets[:_PILOT_SEEDS])
+            for pattern in chain.code.known_patterns():
+                self.catalogue.enter(pattern, self.distance)
+        if len(listed := rng.permutation(self.listed)):
+            distance = screening.telling_distance(chain, rng, listed[:_PILOT_SEEDS])
+            screening.try_seeds(chain, rng, self.catalogue, listed, distance)
         if self.components:  # traps come in families that share most of their bits
             near = screening.seeds(chain, rng, self._fragments(count // 2), 2 * count, count // 2)
             sets = np.concatenate([sets, near])

@@ -37,13 +37,11 @@ def _in_turn_by_size(orbits: list[Orbit]) -> list[Orbit]:
 
 
 def from_catalogue(
-    chain: Chain, rng: Rng, catalogue: Catalogue, distance: float, size: int, log_answer: float
+    chain: Chain, rng: Rng, catalogue: Catalogue, size: int, log_answer: float
 ) -> list[Component]:
     """Successive halving: all new sets get a few tests, and the best get more."""
     waiting = [orbit for orbit in catalogue.orbits.values() if not orbit.in_mixture]
     untested = [orbit for orbit in waiting if not orbit.tests]
-    for orbit in untested:
-        orbit.distance = distance
     for stage, (count, tests) in enumerate(_STAGES):
         among = _in_turn_by_size(waiting) if stage else untested
         screening.measure(chain, rng, among[: size * count], tests)

@@ -45,6 +45,7 @@ def _whole(rng: Rng) -> None:
     for move in chain.channel.moves(1.0):
         move.propose(rng, states, np.zeros(_FRAMES))
     chain.code.known_patterns()
+    chain.code.listed_patterns()
     chain.code.grow(rng, bits[:, None], bits + 2)
     mixture_of(chain, [Component(bits, np.ones(2), IDENTITY, 0.0)]).log_ratios(states)
 

@@ -14,6 +14,7 @@ from rarebit.links.ldpc.codewords import light_codewords
 from rarebit.links.ldpc.encoder import encoder_of
 from rarebit.links.ldpc.graph import checks_of, graph_of, neighbours, odd_checks
 from rarebit.links.ldpc.growth import grow
+from rarebit.links.ldpc.listing import weakest_sets
 from rarebit.links.ldpc.symmetry import group_of
 
 _PEELED = 0.7  # of the sets that are grown
@@ -39,6 +40,9 @@ class TrappingSets:
 
     def known_patterns(self) -> list[Array]:
         return light_codewords(self._code)
+
+    def listed_patterns(self) -> Array:
+        return weakest_sets(self._code)
 
     def grow(self, rng: Rng, starts: Array, sizes: Array) -> tuple[Array, Array]:
         """A set's strength is its odd checks."""
