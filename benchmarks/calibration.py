@@ -5,7 +5,7 @@ hold; 93% hold overall; and on each bad proposal at most 5% of runs are confiden
 that needs a search or splitting gets fewer seeds, and twice as many for as long as it falls short on those. No
 run of a receiver may be confidently wrong.
 
-The LDPC codes, or the receivers of a `--file`, are judged as one group: 90% of its runs are
+The LDPC codes, the codes on QAM and fading, or the receivers of a `--file`, are judged as one group: 90% of its runs are
 reliable, 90% of those hold, and none is confidently wrong.
 """
 
@@ -22,6 +22,7 @@ import numpy as np
 from block_problems import BLOCK
 from framed_problems import FRAMED
 from ldpc_problems import LDPC
+from modulated_problems import MODULATED
 from problems import BAD_PROPOSALS, BLACK_BOXES, BUILT_IN, Problem, black_box
 from receivers import RECEIVERS
 from waveform_problems import WAVEFORMS
@@ -31,13 +32,14 @@ import rarebit
 from rarebit.links import build_link
 
 # With the default budget, `auto` would simply count the points in the knee.
-LDPC = [
-    replace(p, stop=p.stop | {"max_trials": 6 * 10**6}) if "knee" in p.name else p for p in LDPC
-]
+LDPC, MODULATED = (
+    [replace(p, stop=p.stop | {"max_trials": 6 * 10**6}) if "knee" in p.name else p for p in group]
+    for group in (LDPC, MODULATED)
+)
 BUILT_IN = [*BUILT_IN, *WAVEFORMS, *FRAMED]
 # The one left out ends `unreliable` after a minute; the tests see to that.
 SPLIT = [*BLOCK, *(p for p in WIRELINE if p.name != "five heavy taps")]
-PROBLEMS = {p.name: p for p in (*BUILT_IN, *SPLIT, *BLACK_BOXES, *LDPC, *BAD_PROPOSALS)}
+PROBLEMS = {p.name: p for p in (*BUILT_IN, *SPLIT, *BLACK_BOXES, *LDPC, *MODULATED, *BAD_PROPOSALS)}
 COLUMNS = "problem|answer|runs|reliable|held|over 4 s.e. off|median trials|CPU s: median, most"
 
 
@@ -161,7 +163,7 @@ def main():
     parser.add_argument("--split-seeds", type=int, default=20)
     parser.add_argument("--receiver-seeds", type=int, default=10)
     parser.add_argument("--ldpc-seeds", type=int, default=20)
-    parser.add_argument("--only", choices=("links", "receivers", "ldpc"))
+    parser.add_argument("--only", choices=("links", "receivers", "ldpc", "modulated"))
     parser.add_argument("--jobs", type=int)
     parser.add_argument(
         "--file",
@@ -182,6 +184,8 @@ def main():
             failed += receivers_one_by_one(receivers, options, pool)
         if only in (None, "ldpc"):
             failed += together("the LDPC codes", LDPC, options.ldpc_seeds, pool)
+        if only in (None, "modulated"):
+            failed += together("the codes on QAM and fading", MODULATED, options.ldpc_seeds, pool)
     sys.exit(f"below the standard: {'; '.join(failed)}" if failed else 0)
 
 

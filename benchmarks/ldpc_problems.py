@@ -259,6 +259,22 @@ PLANTED = {
         truth_rse=0.005,
         excess=1.08,
     ),
+    "planted weight 6 in 2,000 bits: flooding": Planted(
+        random_code(1000, [4] * 1994, 11),
+        [(1, 2), (2, 3), (0, 1), (3, 4), (2, 5)],
+        shared=2,
+        seed=5,
+        keys={"ebn0_db": 9, "normalization": 1} | FLOODING,
+        truth_rse=0.005,
+    ),
+    "planted weight 5 in 1,944 bits of rate 0.8: flooding": Planted(
+        random_code(400, [4] * 1939, 12),
+        [(1, 2), (2, 3), (0, 1), (3, 4)],
+        shared=2,
+        seed=6,
+        keys={"ebn0_db": 8.3, "normalization": 1} | FLOODING,
+        truth_rse=0.005,
+    ),
 }
 
 LDPC = [

@@ -52,3 +52,9 @@ def assert_unwarned_intervals_hold(outcomes, least_unwarned):
         clear = [held for _, warned, held, _ in runs if not warned]
         assert len(clear) > least_unwarned * len(runs), quantity
         assert np.mean(clear) > 0.9 - 2 * np.sqrt(0.09 / len(clear)), quantity
+
+
+def assert_mean(values, truth, precision=np.inf, error=0.0):
+    """`error` is the truth's own."""
+    own = values.std(ddof=1) / np.sqrt(len(values))
+    assert abs(values.mean() - truth) < 4.5 * np.hypot(own, error) and own < precision

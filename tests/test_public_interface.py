@@ -31,16 +31,17 @@ BLOCK = (
     "n k t channel ebn0_db esn0_db p propagation snr_db dfe isi noise_filter precoding interleave"
     " measure"
 )
+MODULATION = "modulation k_factor_db fading_symbols demapper bit_interleaver"
 KEYS = {
     "orthogonal": "order energy",
     **dict.fromkeys(("psk", "pam", "qam"), "order ebn0_db esn0_db channel"),
     "dqpsk": WAVEFORM,
     **dict.fromkeys(("msk", "oqpsk"), f"{WAVEFORM} adjacent_db adjacent_spacing"),
     "convolutional": "generators puncture channel ebn0_db esn0_db decisions p p_1_given_0 p_0_given_1 inputs metric"
-    " frame_bits termination measure feedback soft_bits soft_step",
+    f" frame_bits termination measure feedback soft_bits soft_step {MODULATION}",
     "ldpc": "matrix lifting code n k base_graph channel ebn0_db esn0_db p rule normalization offset schedule"
     " iterations clip llr_bits llr_step message_bits total_bits counted_bits measure punctured shortened"
-    " decoder args",
+    f" decoder args {MODULATION}",
     "reed-solomon": f"code symbol_bits {BLOCK}",
     "bch": BLOCK,
     "custom": "function dimensions args inputs output",

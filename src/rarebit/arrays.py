@@ -42,7 +42,20 @@ def choose_columns(rng: Rng, shares: Array) -> Array:
     return (cumulative <= rng.random((len(shares), 1)) * cumulative[:, -1:]).sum(axis=1)
 
 
+def choose_in_rows(rng: Rng, shares: Array, rows: Array) -> Array:
+    """The same for each of these `rows`, which may be many more. Each row of `shares` sums to 1."""
+    places = np.searchsorted(np.cumsum(shares), rows + rng.random(len(rows)))
+    return (places - rows * shares.shape[1]).clip(0, shares.shape[1] - 1)
+
+
 def runs(starts: Array, lengths: Array) -> tuple[Array, Array]:
     """The indices of runs laid end to end, and the run that each belongs to."""
     owners = np.repeat(np.arange(len(starts)), lengths)
     return np.arange(len(owners)) + (starts - np.cumsum(lengths) + lengths)[owners], owners
+
+
+def scrambled(words: Array) -> Array:
+    """A hash of each uint64, so that sums of them name multisets."""
+    words = (words + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    words = (words ^ (words >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+    return words ^ (words >> np.uint64(32))

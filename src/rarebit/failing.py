@@ -94,7 +94,7 @@ def gather_failures(task: Task, plan: Plan, count: int) -> FailingFrames:
         states = typical.weighted(chain, rng, count, sampler.failures(chain, rng, units))
     else:
         states = typical.counted(chain, rng, count, units)
-    llr, sent, decoded = typical.as_vectors(chain, rng, states)
+    llr, sent, decoded = typical.as_vectors(chain, link.frame_code(), rng, states)
     return FailingFrames(llr, sent, decoded, link.quantised(llr))
 
 

@@ -81,7 +81,7 @@ def interval_text(low: float, high: float) -> str:
 def _described(link: Link) -> str:
     """Its type, and each key that differs from its default, as the link reads it."""
     keys = link.identity()
-    files = {key: getattr(link, key) for key in link.file_keys}  # its identity has their digests
+    files = {key: getattr(link, key) for key in link.file_keys if key in keys}  # not their digests
     shown = (
         f"{k}={_BRIEFLY.repr(v)}"
         for k, v in (keys | files).items()

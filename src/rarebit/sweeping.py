@@ -21,7 +21,7 @@ from rarebit.methods.base import Method
 from rarebit.result import summarise
 from rarebit.spec import plain
 from rarebit.status import StatusLine, progress_text
-from rarebit.study.reading.sweeps import MAX_ROWS, check_count, grid, with_whole_columns
+from rarebit.study.reading.sweeps import MAX_ROWS, check_count, grid, with_whole_lists
 from rarebit.study.reading.swept_arguments import place_of, with_value
 from rarebit.study.running.warm_up import plain_seconds_per_trial, warm_up
 from rarebit.study.storing import columns
@@ -87,7 +87,7 @@ def _link_at(settings: dict[str, Any], point: dict[str, Any]) -> tuple[Link, dic
         settings = with_value(settings, place, value)
         own |= {key} if place == (key,) and kind is not Custom else set()
     link = build_link(settings)
-    return link, point | link.model_dump(include=own - {*link.file_keys, link.code_key, "args"})
+    return link, point | link.model_dump(include=own - {*link.files, link.code_key, "args"})
 
 
 def _record(task: Task, tell: Callable[[float, float], None]) -> Record:
@@ -127,7 +127,7 @@ def sweep(
         map(build_method, [method] if isinstance(method, str | Mapping | Method) else method)
     )
     listed = {key: _plain(key, values) for key, values in swept.items()}
-    points = [_link_at(settings, point) for point in grid(with_whole_columns(listed, settings))]
+    points = [_link_at(settings, point) for point in grid(with_whole_lists(listed, settings))]
     seed = Seed(seed=seed).seed
     tasks = [
         (Task(each, chosen, stop, seed), point) for each, point in points for chosen in methods

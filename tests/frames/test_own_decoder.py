@@ -8,6 +8,7 @@ from helpers import ROOT
 from scipy import stats
 
 import rarebit
+from rarebit.channels.binary import Awgn
 from rarebit.links.ldpc.link import Ldpc
 
 # Eight bits, each sent three times. A vote by the sum of their LLRs has a closed form.
@@ -101,7 +102,9 @@ def test_punctured_columns_are_zero_and_shortened_ones_surely_zero_bits():
 
 def test_5g_comes_in_the_standards_columns(rng):
     code = Ldpc(code="5g", n=200, k=50, ebn0_db=3).frame_code()
-    llr = code.ports.llrs(np.zeros((1, 200), "f4"), np.zeros((1, code.length), "u1"), 4.0, 1.0)[0]
+    llr = code.ports.llrs(
+        np.zeros((1, 200), "f4"), np.zeros((1, code.length), "u1"), Awgn(0.5**0.5, 200)
+    )[0]
     size = 9  # base graph 2, with 52 block columns of which 10 are information
     sizes = [2 * size, 50 - 2 * size, 10 * size - 50, 200 - 32, 42 * size - 168]
     assert llr.tolist() == np.repeat([0, 4, 30, 4, 0], sizes).tolist()

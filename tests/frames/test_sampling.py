@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import assert_mean
 from problems import Q
 from scipy import special, stats
 
@@ -15,11 +16,6 @@ from rarebit.frames.symmetry import IDENTITY
 
 NOISES = [Awgn(0.5, 12), Bsc(0.05, 12)]
 WORDS = 5
-
-
-def assert_mean(values, truth, precision=np.inf):
-    error = values.std(ddof=1) / np.sqrt(len(values))
-    assert abs(values.mean() - truth) < 4.5 * error < 4.5 * precision
 
 
 def repetitions(**channel):

@@ -69,8 +69,22 @@ class Link(Spec):
     # the file says in place of its path.
     file_keys: ClassVar[tuple[str, ...]] = ()
     code_key: ClassVar[str] = ""  # the key that may name a user's code, which is given `args`
-    default_rse: ClassVar[float] = 0.02
+    misread_key: ClassVar[str] = ""  # where a study points to for its `misreading`
     decodes: ClassVar[bool] = False  # with kernels that a study compiles before its jobs
+
+    @classmethod
+    def names_file(cls, key: str, value: Any) -> bool:
+        """Whether this value of one of its `file_keys` has to be a file's name."""
+        return value is not None
+
+    @property
+    def files(self) -> dict[str, Any]:
+        given = {key: getattr(self, key) for key in self.file_keys}
+        return {key: value for key, value in given.items() if self.names_file(key, value)}
+
+    @property
+    def default_rse(self) -> float:
+        return 0.02
 
     @property
     def user_code(self) -> str | Callable[..., Any] | None:

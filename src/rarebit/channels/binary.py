@@ -6,6 +6,7 @@ density by exp(θ·value). *Heat* is the logarithm of how much the noise has bee
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import special
@@ -13,25 +14,66 @@ from scipy import special
 from rarebit.arrays import Array, Rng
 from rarebit.kernels.jit import kernel
 from rarebit.kernels.memory import empty, zeros
-from rarebit.kernels.random import Normals
-from rarebit.sampling.moves import Move
+from rarebit.kernels.random import normals
+from rarebit.sampling.moves import Move, scattered
 
 _LOUDEST_QUIET = 3.0  # standard deviations
 _SUREST_FLIP = 0.98
 
 
-def _normals(rng: Rng, shape: tuple[int, ...]) -> Array:
-    return Normals(rng).draw(math.prod(shape)).reshape(shape)
+class _Binary:
+    """Every bit has one law, and its value in a frame is its *harm*."""
 
+    width: int
+    has_like_bits, outages = True, 0
 
-def _scattered(rng: Rng, x: Array, shares: Array) -> tuple[Array, Array]:
-    """The rows and columns of about these `shares` of each row, and at least one."""
-    rows = np.repeat(np.arange(len(x)), np.ceil(shares * x.shape[1]).astype(int))
-    return rows, rng.integers(x.shape[1], size=len(rows))
+    @property
+    def columns(self) -> int:
+        return self.width
+
+    sent = noise_columns = columns
+
+    @property
+    def llr(self) -> tuple[float, float]:
+        """The LLR with no noise, and its change for each unit of noise."""
+        raise NotImplementedError
+
+    @property
+    def clean_llr(self) -> float:
+        return self.llr[0]
+
+    def tilted(self, rng: Rng, tilts: Array) -> Array:
+        raise NotImplementedError
+
+    def log_normalisers(self, tilts: Array) -> Array:
+        raise NotImplementedError
+
+    def received(self, frames: Array) -> Array:
+        return frames
+
+    def harms(self, frames: Array) -> Array:
+        return frames
+
+    def law(self, sites: Array, weights: Array | None = None) -> Self:
+        return self
+
+    def log_normalisers_by_row(self, count: int, rows: Array, sites: Array, tilts: Array) -> Array:
+        return np.bincount(rows, self.log_normalisers(tilts.astype(float)), count)
+
+    def tilt(
+        self,
+        rng: Rng,
+        frames: Array,
+        rows: Array,
+        sites: Array,
+        tilts: Array,
+        roughly: bool = False,
+    ) -> None:
+        frames[rows, sites] = self.tilted(rng, tilts)
 
 
 @dataclass(frozen=True)
-class Awgn:
+class Awgn(_Binary):
     """Standard normals z, received as 1 − σz. Heat widens only their harmful side, which halves
     annealing's variance. A *state* is the noise before that widening. The `other_side` may be
     given a share of the heat too."""
@@ -43,16 +85,11 @@ class Awgn:
     is_soft = True
 
     @property
-    def columns(self) -> int:
-        return self.width
-
-    @property
     def llr(self) -> tuple[float, float]:
-        """The LLR with no noise, and its change for each unit of noise."""
         return 2 / self.sigma**2, -2 / self.sigma
 
     def states(self, rng: Rng, count: int, heat: float = 0.0) -> Array:
-        return _normals(rng, (count, self.width))
+        return normals(rng, (count, self.width))
 
     def frames(self, states: Array, heat: float) -> Array:
         frames = _heated(states, heat)
@@ -73,7 +110,7 @@ class Awgn:
         return [Move(_walk), Move(_redraw), Move(_stir), Move(_stretch, turns=0.5 * bool(heat))]
 
     def tilted(self, rng: Rng, tilts: Array) -> Array:
-        return tilts + _normals(rng, tilts.shape)
+        return tilts + normals(rng, tilts.shape)
 
     def log_normalisers(self, tilts: Array) -> Array:
         return tilts**2 / 2
@@ -93,16 +130,12 @@ class Awgn:
 
 
 @dataclass(frozen=True)
-class Bsc:
+class Bsc(_Binary):
     """1 where the channel flips a bit. Heat raises the odds of that."""
 
     p: float
     width: int
     is_soft = False
-
-    @property
-    def columns(self) -> int:
-        return self.width
 
     @property
     def hottest(self) -> float:
@@ -130,7 +163,7 @@ class Bsc:
 
     def moves(self, heat: float) -> list[Move]:
         def redraw(rng: Rng, x: Array, sizes: Array) -> Array:
-            moved, places = x.copy(), _scattered(rng, x, sizes)
+            moved, places = x.copy(), scattered(rng, x.shape[1], sizes)
             moved[places] = rng.random(len(places[0])) < self.means_of(heat)
             return moved
 
@@ -174,18 +207,18 @@ def _harm(x: Array) -> tuple[Array, Array]:
 
 def _walk(rng: Rng, x: Array, sizes: Array) -> Array:
     """Every bit a little: ρx + √(1 − ρ²)ξ."""
-    return _blended(x, _normals(rng, x.shape), sizes.astype("f4"))
+    return _blended(x, normals(rng, x.shape), sizes.astype("f4"))
 
 
 def _redraw(rng: Rng, x: Array, sizes: Array) -> Array:
-    moved, places = x.copy(), _scattered(rng, x, sizes / 4)
-    moved[places] = _normals(rng, places[0].shape)
+    moved, places = x.copy(), scattered(rng, x.shape[1], sizes / 4)
+    moved[places] = normals(rng, places[0].shape)
     return moved
 
 
 def _stir(rng: Rng, x: Array, sizes: Array) -> Array:
     """The quiet bits afresh, which spares the loud ones that make a failure."""
-    return _stirred(x, _normals(rng, x.shape), (_LOUDEST_QUIET * (1.5 * sizes - 0.5)).astype("f4"))
+    return _stirred(x, normals(rng, x.shape), (_LOUDEST_QUIET * (1.5 * sizes - 0.5)).astype("f4"))
 
 
 def _stretch(rng: Rng, x: Array, sizes: Array) -> Array:

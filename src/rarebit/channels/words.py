@@ -13,6 +13,7 @@ import numpy as np
 
 from rarebit.arrays import Array, Rng
 from rarebit.channels.binary import Awgn, Bsc
+from rarebit.channels.symbols import Symbols
 from rarebit.sampling.moves import Move, Step
 
 _BITS_PER_COLUMN = 16  # a float32 holds such an integer exactly
@@ -23,7 +24,7 @@ _WORD_TURNS = 0.3  # few bits of a word matter to a failure, so it needs few mov
 class RandomWords:
     """`draw` gives so many words, of so many `bits`."""
 
-    noise: Awgn | Bsc
+    noise: Awgn | Bsc | Symbols
     draw: Callable[[Rng, int], Array]
     bits: int
 
@@ -32,10 +33,22 @@ class RandomWords:
 
     @property
     def columns(self) -> int:
-        return self.width + -(-self.bits // _BITS_PER_COLUMN)
+        return self.noise.columns + self._word_columns
+
+    @property
+    def _word_columns(self) -> int:
+        return -(-self.bits // _BITS_PER_COLUMN)
+
+    def received(self, frames: Array) -> Array:
+        if self.noise.has_like_bits:
+            return frames
+        return self._with(self.noise.received(self._noise_in(frames)), frames)
+
+    def harms(self, frames: Array) -> Array:
+        return self.noise.harms(self._noise_in(frames))
 
     def words_in(self, frames: Array) -> Array:
-        packed = frames[:, self.width :].astype("<u2", order="C")
+        packed = frames[:, -self._word_columns :].astype("<u2", order="C")
         return np.unpackbits(packed.view(np.uint8), axis=1, count=self.bits)
 
     def states(self, rng: Rng, count: int, heat: float = 0.0) -> Array:
@@ -53,21 +66,21 @@ class RandomWords:
         return [*of_noise, Move(self._other_words, turns=_WORD_TURNS)]
 
     def _packed(self, rng: Rng, count: int) -> Array:
-        words = np.zeros((count, (self.columns - self.width) * _BITS_PER_COLUMN), np.uint8)
+        words = np.zeros((count, self._word_columns * _BITS_PER_COLUMN), np.uint8)
         words[:, : self.bits] = self.draw(rng, count)
         return np.packbits(words, axis=1).view("<u2").astype("f4")
 
     def _noise_in(self, states: Array) -> Array:
-        return np.ascontiguousarray(states[:, : self.width])
+        return np.ascontiguousarray(states[:, : self.noise.columns])
 
     def _with(self, noise: Array, states: Array) -> Array:
-        return np.hstack([noise, states[:, self.width :]])
+        return np.hstack([noise, states[:, self.noise.columns :]])
 
     def _moved(self, step: Step, rng: Rng, states: Array, sizes: Array) -> Array:
         return self._with(step(rng, self._noise_in(states), sizes), states)
 
     def _other_words(self, rng: Rng, states: Array, sizes: Array) -> Array:
-        return np.hstack([states[:, : self.width], self._packed(rng, len(states))])
+        return np.hstack([states[:, : self.noise.columns], self._packed(rng, len(states))])
 
 
-Channel = Awgn | Bsc | RandomWords
+Channel = Awgn | Bsc | Symbols | RandomWords

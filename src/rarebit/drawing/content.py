@@ -9,8 +9,10 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from rarebit.drawing.rows import Missing, Row, Rows
+from rarebit.stored import digest
 
 OURS = ("estimate", "ci_low", "ci_high")
+_LONG_LISTS, _MOST_SHOWN = ("modulation", "bit_interleaver"), 4
 _HEADINGS = {"ci_low": "95% from", "ci_high": "95% to", "ebn0_db": "Eb/N0 (dB)"}
 _HEADINGS |= {"esn0_db": "Es/N0 (dB)", "snr_db": "SNR (dB)"}
 
@@ -126,6 +128,8 @@ def setting(key: str, value: Any) -> str:
     """
     if key in ("llr_bits", "soft_bits") and value is None:
         return "floating point"
+    if key in _LONG_LISTS and isinstance(value, list | tuple) and len(value) > _MOST_SHOWN:
+        return f"{key}=own {len(value):,} #{digest(value)[:4]}"
     if key != "puncture" or not isinstance(value, list):
         return f"{key}={shown(value) or 'none'}"
     rate = Fraction(len(value[0]), sum(map(sum, value)))

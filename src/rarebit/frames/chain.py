@@ -8,12 +8,16 @@ import numpy as np
 from rarebit.arrays import Array
 from rarebit.channels.binary import Awgn
 from rarebit.channels.words import Channel, RandomWords
+from rarebit.frames.outages import WithOutages
 from rarebit.frames.parts import Code, Decoder, Trace
 
 _BLOCK_VALUES = 2**18  # a block of noise stays in the processor's cache
 _FEWEST_FRAMES = 256  # keeps the lanes busy while a block's slowest frames end
 _FRAMES_PER_CALL = 800  # NumPy is fastest near here, where its arrays still fit the cache
 _MOST_VALUES = 2**23
+
+# Once glibc has freed so large a block, it stops handing a batch's memory back to the system at each step.
+np.empty(30 * 2**20, np.uint8)
 
 
 class Chain:
@@ -28,9 +32,10 @@ class Chain:
         of_bits: bool,
         guide: Decoder | None = None,
     ) -> None:
-        self.code, self.channel, self.decoder, self.of_bits = code, channel, decoder, of_bits
-        self.guide = guide
-        self.width, self.most_rows, self.frames = channel.width, _MOST_VALUES // code.length, 0
+        self.code: Code = WithOutages(code, channel.outages) if channel.outages else code
+        self.channel, self.decoder, self.of_bits, self.guide = channel, decoder, of_bits, guide
+        self.width, self.frames = channel.width, 0
+        self.most_rows = _MOST_VALUES // max(code.length, channel.columns)
         self._block = min(max(_BLOCK_VALUES // self.width, _FEWEST_FRAMES), self.most_rows)
 
     def blocks(self, frames: int) -> list[slice]:
@@ -45,16 +50,26 @@ class Chain:
 
     def wrong_bits(self, frames: Array, iterations: int = 0) -> Array:
         self.frames += len(frames)
-        return self.decoder.wrong_bits(frames, iterations)
+        return self.decoder.wrong_bits(self.channel.received(frames), iterations)
 
     def trace(self, frames: Array) -> Trace:
         self.frames += len(frames)
-        return self.decoder.trace(frames)
+        return self._by_site(self.decoder.trace(self.channel.received(frames)))
+
+    def _by_site(self, trace: Trace) -> Trace:
+        """The gains are never wrong."""
+        if not self.channel.outages:
+            return trace
+        before = (0, 0), (self.channel.outages, 0)
+        totals = np.pad(trace.totals, before, constant_values=np.inf)
+        return Trace(trace.wrong, totals, np.pad(trace.persistence, before))
 
     def traces(self, frames: Array) -> list[Trace]:
         """The guide's too, which sees how a failure came about."""
-        guided = [self.guide.trace(frames[:, : self.width])] if self.guide else []
-        return [self.trace(frames), *guided]
+        if not self.guide:
+            return [self.trace(frames)]
+        received = self.channel.received(frames)[:, : self.channel.sent]
+        return [self.trace(frames), self._by_site(self.guide.trace(received))]
 
     def scores(self, wrong: Array) -> Array:
         """What each frame adds to the link's quantity."""

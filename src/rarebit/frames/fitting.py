@@ -64,25 +64,23 @@ def refit(chain: Chain, rng: Rng, components: list[Component], draws: int) -> fl
         chosen = np.repeat(members, counts[members])
         frames, elements = mixture.draw(rng, chosen)
         failed = chain.wrong_bits(frames) > 0
-        frames, elements, chosen = frames[failed], elements[failed], chosen[failed]
-        log_weights, ends = (
-            -mixture.log_ratios(frames),
-            np.searchsorted(chosen, [members, members + 1]),
-        )
+        # Where bits are alike, the frames that did not fail have nothing to tell.
+        rows = np.flatnonzero(failed | (not chain.channel.has_like_bits))
+        harms, log_weights = chain.channel.harms(frames[rows]), np.full(len(rows), -np.inf)
+        elements, chosen, failed = elements[rows], chosen[rows], failed[rows]
+        log_weights[failed] = -mixture.log_ratios_at(harms[failed])
+        ends = np.searchsorted(chosen, [members, members + 1])
         for index, own in zip(members, map(slice, *ends), strict=True):
-            component, hits = components[index], own.stop - own.start
+            component, hits = components[index], failed[own].sum()
             if hits:
                 seen[index] = log_sum_exp(log_weights[own]) + math.log(
                     shares[index] / counts[index]
                 )
             if hits >= _FEWEST_FAILURES:
-                _move(
-                    chain, component, _aligned(chain, frames[own], elements[own]), log_weights[own]
-                )
+                _move(chain, component, harms[own], elements[own], log_weights[own])
             elif counts[index] >= _FUTILE_DRAWS * max(hits, 1) and component.passes_due:
-                component.tilts = chain.channel.tilts_for(
-                    chain.channel.means_of(_HARDER * component.tilts)
-                )
+                law = chain.channel.law(component.bits)
+                component.tilts = law.tilts_for(law.means_of(_HARDER * component.tilts))
     for component, log_seen in zip(components, seen, strict=True):
         kept = component.log_mass + math.log(_MEMORY)
         component.log_mass = float(np.logaddexp(kept, log_seen + math.log(1 - _MEMORY)))
@@ -90,31 +88,51 @@ def refit(chain: Chain, rng: Rng, components: list[Component], draws: int) -> fl
     return float(log_sum_exp(seen))
 
 
-def _aligned(chain: Chain, frames: Array, elements: Array) -> Array:
-    """Each frame as the component's own set would see it."""
+def _aligned(chain: Chain, bits: Array, harms: Array, elements: Array) -> tuple[Array, Array]:
+    """By frame: the images of the `bits`, and their harms, or 0 where they are not sent."""
     if chain.code.group.order == 1:
-        return frames[:, : chain.width]
-    images = chain.code.group.images[: chain.width, elements].T
-    values = np.take_along_axis(frames, np.minimum(images, chain.width - 1), axis=1)
-    return values * (images < chain.width)
+        return np.broadcast_to(bits, (len(harms), len(bits))), harms[:, bits]
+    images = chain.code.group.images[bits][:, elements].T
+    values = np.take_along_axis(harms, np.minimum(images, chain.width - 1), axis=1)
+    return images, values * (images < chain.width)
 
 
-def _move(chain: Chain, component: Component, frames: Array, log_weights: Array) -> None:
-    channel = chain.channel
-    weights = normalised(log_weights * min(_WEIGHT_SPREAD / (log_weights.std() + 1e-9), 1))
-    worth, tilts = 1 / (weights @ weights), np.zeros(chain.width)
-    tilts[component.bits] = component.tilts
-    means = np.einsum("i,ij->j", weights.astype("f4"), frames).astype(float)
-    # Among so many bits some stand out by chance, but few of those are its neighbours.
-    needed = np.full(chain.width, 2 * math.log(chain.width) + 2)
+def _move(
+    chain: Chain, component: Component, harms: Array, elements: Array, log_weights: Array
+) -> None:
+    """A frame that did not fail has no weight."""
+    spread, are_alike = log_weights[log_weights > -np.inf].std(), chain.channel.has_like_bits
+    weights = normalised(log_weights * min(_WEIGHT_SPREAD / (spread + 1e-9), 1))
     near = chain.code.neighbours(component.bits)
-    needed[near[near < chain.width]] = 2 * math.log(len(near)) - 2
-    clear = worth * channel.distances_of(channel.tilts_for(means)) ** 2 > needed
-    means += (channel.means_of(tilts) - means) * _PRIOR_WORTH / (worth + _PRIOR_WORTH)
-    fitted = channel.tilts_for(means)
-    signed = (fitted > 0) | bool(chain.guide and channel.is_soft)
-    distances = channel.distances_of(fitted) * signed * (clear | (tilts != 0))
-    bits = np.flatnonzero(distances > _LEAST_DISTANCE)
-    if len(bits):
-        component.bits = np.sort(bits[np.argsort(-distances[bits])[:LARGEST]])
-        component.tilts, component.moves = fitted[component.bits], component.moves + 1
+    bits = (
+        np.arange(chain.width)
+        if are_alike
+        else np.union1d(component.bits, near[near < chain.width])
+    )
+    worth, tilts = 1 / (weights @ weights), np.zeros(len(bits))
+    tilts[np.searchsorted(bits, component.bits)] = component.tilts
+    images, values = _aligned(chain, bits, harms, elements)
+    law = chain.channel.law(images, weights)
+    means = np.einsum("i,ij->j", weights.astype("f4"), values).astype(float)
+    if are_alike:
+        drawn, scores = law.means_of(tilts), law.distances_of(law.tilts_for(means))
+    else:  # a bit also moves with the tilts of those that share its symbol or its gain
+        drawn = values.mean(axis=0, dtype=float)
+        scores = (means - drawn) / (values.std(axis=0) + 1e-30)
+    # Among so many bits some stand out by chance, but few of those are its neighbours.
+    needed = np.where(
+        np.isin(bits, near), 2 * math.log(len(near)) - 2, 2 * math.log(chain.width) + 2
+    )
+    clear = worth * scores**2 > needed
+    means += (drawn - means) * _PRIOR_WORTH / (worth + _PRIOR_WORTH)
+    fitted = law.tilts_for(law.means_of(tilts + law.tilts_for(means) - law.tilts_for(drawn)))
+    signed = (fitted > 0) | bool(chain.guide and chain.channel.is_soft)
+    distances = law.distances_of(fitted) * signed * (clear | (tilts != 0))
+    kept = np.flatnonzero(distances > _LEAST_DISTANCE)
+    if len(kept):
+        kept = np.sort(kept[np.argsort(-distances[kept])[:LARGEST]])
+        component.bits, component.tilts, component.moves = (
+            bits[kept],
+            fitted[kept],
+            component.moves + 1,
+        )

@@ -45,22 +45,18 @@ class TiltMixture:
         self._starts, self._firsts = (
             np.cumsum(each) - each for each in (components.sizes, components.counts)
         )
-        normalisers = chain.channel.log_normalisers(components.tilts.astype(float))
-        images, log_terms = [], []
-        for bits, scales, elements, share in zip(
-            np.split(components.bits, self._starts[1:]),
-            np.split(normalisers, self._starts[1:]),
-            np.split(components.elements, self._firsts[1:]),
-            components.shares,
-            strict=True,
-        ):
-            sets = np.minimum(self._group.images[bits][:, elements].T, chain.width)
-            images.append(sets.ravel())
-            log_terms.append(np.log(share / len(sets)) - ((sets < chain.width) * scales).sum(1))
-        self._images, self._log_terms = (
-            np.concatenate(images),
-            np.concatenate(log_terms, dtype="f4"),
+        owners = np.repeat(np.arange(len(components.counts)), components.counts)
+        places, sets = runs(self._starts[owners], components.sizes[owners])
+        images = self._group.images[components.bits[places], components.elements[sets]]
+        self._images, sent = np.minimum(images, chain.width), images < chain.width
+        log_normalisers = chain.channel.log_normalisers_by_row(
+            len(owners), sets[sent], images[sent], components.tilts[places[sent]]
         )
+        # Where bits differ, an image is drawn as often as Chernoff's bound says that it fails.
+        logs = log_normalisers * (not chain.channel.has_like_bits)
+        logs -= np.logaddexp.reduceat(logs, self._firsts)[owners]
+        self._below = np.cumsum(np.exp(logs))
+        self._log_terms = (np.log(components.shares)[owners] + logs - log_normalisers).astype("f4")
         self.sets = len(self._log_terms)
         self._workspace = cache(lambda part: workspace(chain.width + 1))  # the last stays 0
 
@@ -69,18 +65,25 @@ class TiltMixture:
 
     def draw(self, rng: Rng, chosen: Array) -> tuple[Array, Array]:
         """A frame from each of the `chosen` components, and the symmetry that placed it."""
-        among = rng.integers(self.components.counts[chosen])
-        elements = self.components.elements[self._firsts[chosen] + among]
+        sets, firsts = (
+            np.searchsorted(self._below, chosen + rng.random(len(chosen))),
+            self._firsts[chosen],
+        )
+        sets = sets.clip(firsts, firsts + self.components.counts[chosen] - 1)
+        elements = self.components.elements[sets]
         places, rows = runs(self._starts[chosen], self.components.sizes[chosen])
         frames = self._channel.states(rng, len(chosen))
         bits = self._group.images[self.components.bits[places], elements[rows]]
         sent = bits < self._channel.width
         tilts = self.components.tilts[places[sent]]
-        frames[rows[sent], bits[sent]] = self._channel.tilted(rng, tilts)
+        self._channel.tilt(rng, frames, rows[sent], bits[sent], tilts)
         return frames, elements
 
     def log_ratios(self, frames: Array) -> Array:
         """ln of how much likelier the mixture makes each frame than true noise does."""
+        return self.log_ratios_at(self._channel.harms(frames))
+
+    def log_ratios_at(self, harms: Array) -> Array:
         sets = (
             self.components.sizes,
             self.components.counts,
@@ -88,11 +91,11 @@ class TiltMixture:
             self.components.tilts,
             self._log_terms,
         )
-        log_ratios = np.empty(len(frames))
-        noise = np.ascontiguousarray(frames[:, : self._channel.width])
+        log_ratios = np.empty(len(harms))
+        harms = np.ascontiguousarray(harms)
 
         def fill(part: int, rows: slice) -> None:
-            fill_log_ratios(*sets, noise[rows], self._workspace(part), log_ratios[rows])
+            fill_log_ratios(*sets, harms[rows], self._workspace(part), log_ratios[rows])
 
-        share_out(fill, len(frames), _FEWEST_SHARED)
+        share_out(fill, len(harms), _FEWEST_SHARED)
         return log_ratios

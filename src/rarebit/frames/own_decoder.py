@@ -6,7 +6,7 @@ import numpy as np
 
 from rarebit.arrays import Array
 from rarebit.channels.words import RandomWords
-from rarebit.frames.parts import Code, Decoder, Trace
+from rarebit.frames.parts import Decoder, EncodedCode, Trace
 from rarebit.user_code.decoders import UserDecoder
 
 _CLEAN_FRAMES = 7  # one more for a code of that length, since a square batch hides a transpose
@@ -20,7 +20,7 @@ class OwnDecoder:
     iterations = 0
 
     def __init__(
-        self, decode: UserDecoder, code: Code, channel: RandomWords, guide: Decoder
+        self, decode: UserDecoder, code: EncodedCode, channel: RandomWords, guide: Decoder
     ) -> None:
         self._decode, self._code, self._channel, self._guide = decode, code, channel, guide
         self.messages = guide.messages
@@ -42,13 +42,15 @@ class OwnDecoder:
         """Of what it returns, from frames with no noise, which it has to get right."""
         ports, count = self._code.ports, _CLEAN_FRAMES + (self._code.ports.length == _CLEAN_FRAMES)
         words = self._code.words(np.random.default_rng(0), count)
-        clean = ports.llrs(np.zeros((count, self._channel.width), "f4"), words, *self._channel.llr)
+        size, (mean, gain) = self._channel.clean_llr, self._channel.llr
+        frames = np.full((count, self._channel.sent), (size - mean) / gain, "f4")
+        clean = ports.llrs(frames, words, self._channel)
         bits = self._decode(clean.copy(), ports.places)
         places, judged = ports.places[bits.shape[1]], self._counted_among(bits.shape[1])
         if not (wrong := (bits[:, places] != words)[:, judged]).any():
             return bits.shape[1]
         share, inverse = wrong.mean(), self._decode(-clean, [bits.shape[1]])[:, places]
-        hint = f"its LLRs are ±{self._channel.llr[0]:.3g} there: does that overflow, or round to 0?"
+        hint = f"its LLRs are ±{size:.3g} there: does that overflow, or round to 0?"
         if share > _INVERTED or (inverse == words)[:, judged].all():
             hint = "it seems to take a positive LLR for a 1, but a positive LLR means 0"
         elif share > _GUESSED:
@@ -61,7 +63,7 @@ class OwnDecoder:
         """The words sent, their LLRs, the bits that it returns, and which of the code's bits are wrong."""
         words, width = self._channel.words_in(frames), self._width
         llr, places = (
-            self._code.ports.llrs(frames, words, *self._channel.llr),
+            self._code.ports.llrs(frames, words, self._channel),
             self._code.ports.places[width],
         )
         # A copy, since decoders often work in place.
@@ -76,7 +78,7 @@ class OwnDecoder:
 
     def trace(self, frames: Array) -> Trace:
         """Its own wrong bits count as the persistent ones. Unless it returns them all, the guide's do."""
-        errors, noise = self.decoded(frames)[-1], frames[:, : self._channel.width]
+        errors, noise = self.decoded(frames)[-1], frames[:, : self._channel.sent]
         if self._code.ports.places[self._width].min() < 0:
             return self._guide.trace(noise)._replace(wrong=self.count(errors))
         totals = np.pad(-noise, ((0, 0), (0, self._code.length - noise.shape[1])))

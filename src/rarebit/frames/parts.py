@@ -24,16 +24,10 @@ class Code(Protocol):
     def group(self) -> Group:
         """Permutations of the bits that map weak patterns to weak patterns."""
 
-    @property
-    def ports(self) -> Ports: ...
-
-    def words(self, rng: Rng, count: int) -> Array:
-        """Random codewords, a row of 0 and 1 for each."""
-
     def known_patterns(self) -> list[Array]:
         """Those that need no decoder to find, such as light codewords."""
 
-    def listed_patterns(self) -> Array:
+    def listed_patterns(self, rng: Rng) -> Array:
         """The likeliest to be weak by their structure, in rows that end in `NO_BIT`."""
 
     def grow(self, rng: Rng, starts: Array, sizes: Array) -> tuple[Array, Array]:
@@ -49,6 +43,16 @@ class Code(Protocol):
         """For the report, in the user's numbering."""
 
 
+class EncodedCode(Code, Protocol):
+    """With what a user's decoder and test vectors need."""
+
+    @property
+    def ports(self) -> Ports: ...
+
+    def words(self, rng: Rng, count: int) -> Array:
+        """Random codewords, a row of 0 and 1 for each."""
+
+
 class Trace(NamedTuple):
     """By frame: its wrong bits, how sure the decoder was of each bit at the end (negative if wrong),
     and the share of the iterations that each bit was wrong after."""
@@ -59,7 +63,7 @@ class Trace(NamedTuple):
 
 
 class Decoder(Protocol):
-    """It takes the channel's frames, and counts errors in the first `counted` columns."""
+    """It takes frames as the channel's `received` gives them, and counts errors in the first `counted` columns."""
 
     @property
     def counted(self) -> int: ...

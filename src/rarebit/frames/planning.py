@@ -13,7 +13,7 @@ from rarebit.frames.counting import Counting
 from rarebit.frames.failures import Failures, failure_rate
 from rarebit.frames.populations import GivenUp
 from rarebit.frames.sampler import Checked, Joined
-from rarebit.frames.search import ROUND_FRAMES, Search
+from rarebit.frames.search import IN_REACH, ROUND_FRAMES, Search
 from rarebit.inference.populations import USUAL
 
 _GLANCE_FRAMES, _GLANCE_FAILURES = 2000, 3
@@ -30,7 +30,7 @@ _SETTLED_NEWS, _TOLERATED_NEWS, _BACKED_NEWS = 0.02, 0.05, 0.15  # of the answer
 _LEAST_MISSED, _MISSED_UNCHECKED = 0.02, 0.045
 _LOG_NO_FLOOR, _LOG_GIVEN_UP = math.log(3e-3), math.log(1e-3)  # of the answer
 _REHEARSALS, _DRAWS, _PARTICLES, _STEPS = 8, 4000, 48, 80
-_MUCH_BEYOND, _OUT_OF_REACH, _WELL_REACHED = 0.08, 0.01, 0.35  # of the answer
+_MUCH_BEYOND, _OUT_OF_REACH, _WELL_REACHED = 0.05, 0.01, 0.35  # of the answer
 _GROWTH, _MOST_GROWTHS = 4, 2
 _TOLERATED_DEATHS = 1
 _WATERFALL_BITS = 0.05  # the share of a frame that is wrong, where the floor may have one bit
@@ -58,12 +58,9 @@ class Planner:
         self.cooling, self.search = sizing.first_cooling(chain, rng), Search(chain, rng)
         tuning = None
         for size in _ROUND_SIZES:
-            if (
-                tuning
-                and USUAL * tuning.sampler.unit_trials(self.link) < _DEAR * size * ROUND_FRAMES
-            ):
+            if tuning and not self._is_worth_a_round(tuning, size):
                 return tuning
-            self._cool(min(size, _COOLINGS))
+            self._cool(_COOLINGS if self.search.rounds else 1)
             if self._worth_counting() or not self._affords(size * ROUND_FRAMES):
                 break
             self.search.run_round(size, self.cooled[-_REHEARSALS:], self._log_cooled)
@@ -71,6 +68,10 @@ class Planner:
             if tuning and (self._has_no_floor() or kind is Checked):
                 return tuning
         return self._counting(_CHEAPER) if self._worth_counting() else tuning or self._sized(kind)
+
+    def _is_worth_a_round(self, tuning: Tuning, size: int) -> bool:
+        frames = USUAL * tuning.sampler.unit_trials(self.link)
+        return frames > _DEAR * size * ROUND_FRAMES and self._much_is_beyond()
 
     def _counting(self, why: str) -> Tuning:
         note = f"used plain Monte Carlo, since {why}"
@@ -148,15 +149,23 @@ class Planner:
         rounds = _CHECKED_ROUNDS + (not self._is_backed()) + bool(self.chain.guide)
         return self.search.rounds >= rounds and self._news < _SETTLED_NEWS
 
-    def _cooling_is_weak(self) -> bool:
-        """Whether much may lie beyond the components, and most populations come out far too low. Their
-        mean then rests on a few high ones, which pilots do not meet."""
+    def _much_is_beyond(self) -> bool:
+        """Whether much may lie where the components hardly lead."""
         search = self.search
-        if not search.mixture or not _OUT_OF_REACH < self._share(self._log_cooled) < _WELL_REACHED:
-            return False
-        beyond = [each.log_between(-math.inf, search.cover) for each in self._weighed_cooled()]
-        log_beyond = max(search.log_tail, sizing.Part.of(np.array(beyond)).log_mean)
+        if not search.mixture:
+            return True
+        reach = search.cover - IN_REACH
+        cooled = [each.log_between(-math.inf, reach) for each in self._weighed_cooled()]
+        tempered = [tail.log_between(-math.inf, reach) for _, tail in search.pilots]
+        log_beyond = max(sizing.Part.of(np.array(each)).log_mean for each in (cooled, tempered))
         return self._share(log_beyond) > _MUCH_BEYOND
+
+    def _cooling_is_weak(self) -> bool:
+        """Whether it is needed, and most populations come out far too low. Their mean then rests on a
+        few high ones, which pilots do not meet."""
+        return (
+            _OUT_OF_REACH < self._share(self._log_cooled) < _WELL_REACHED and self._much_is_beyond()
+        )
 
     def _strengthen_cooling(self) -> None:
         while self.cooling and self.growths < _MOST_GROWTHS and self._cooling_is_weak():

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rarebit.arrays import Array
+from rarebit.channels.words import Channel
 
 _KNOWN = 2.0  # times a clean bit's LLR; a far larger one would overflow a decoder that is sound
 _LEAST_KNOWN = 30.0
@@ -33,16 +34,16 @@ class Ports:
         shorter = {width: np.where(places < width, places, -1) for width, places in forms}
         return {self.length: self.columns} | {w: p for w, p in shorter.items() if w < self.length}
 
-    def llrs(self, frames: Array, words: Array, mean: float, gain: float) -> Array:
-        """Positive for a 0. A bit sent once has `mean` + `gain`·noise, and copies add up."""
-        copies = self.copies[self.copies > 0]
+    def llrs(self, frames: Array, words: Array, channel: Channel) -> Array:
+        """Positive for a 0. A bit sent once has mean + gain·value, and copies add up."""
+        copies, (mean, gain) = self.copies[self.copies > 0], channel.llr
         received = (np.sqrt(copies) * gain).astype("f4") * frames[:, : len(copies)]
         received += (copies * mean).astype("f4")
         received *= 1 - 2 * words[:, : len(copies)].astype("f4")
         if np.array_equal(self.columns[: len(copies)], np.arange(self.length)):
             return received
         llrs = np.zeros((len(frames), self.length), "f4")
-        llrs[:, self.known] = max(_KNOWN * mean, _LEAST_KNOWN)
+        llrs[:, self.known] = max(_KNOWN * channel.clean_llr, _LEAST_KNOWN)
         llrs[:, self.columns[: len(copies)]] = received
         return llrs
 

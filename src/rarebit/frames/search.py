@@ -16,7 +16,7 @@ from rarebit.frames.populations import Tempering
 
 LOG_COVERED = math.log(100)  # a weight of up to so many times the answer is covered
 TAIL_DEPTH = 10.0  # in the log ratio
-_IN_REACH = 4.0  # this far into the tail, tempering finds even a region that stands apart
+IN_REACH = 4.0  # this far into the tail, tempering finds even a region that stands apart
 ROUND_FRAMES = 120_000  # about the most that a round of size 1 takes
 _SEEDS, _GROWN_FOR_A_SEED, _GROWN_FROM_A_BIT = 3000, 6, 16
 _PILOT_SEEDS = 300
@@ -47,7 +47,6 @@ class Search:
             Catalogue(chain.code.group, chain.width),
             list[Component](),
         )
-        self.listed = chain.code.listed_patterns()
         self.mixture: TiltMixture | None = None
         self.pilots = list[tuple[Failures, Failures]]()
         self.distance, self.cover = 0.0, math.inf
@@ -87,9 +86,11 @@ class Search:
         sets = screening.seeds(chain, rng, rng.permutation(bits)[:, None], grown, count)
         if not self.distance:
             self.distance = screening.telling_distance(chain, rng, sets[:_PILOT_SEEDS])
-            for pattern in chain.code.known_patterns():
+            known = screening.padded(chain.code.known_patterns())
+            for pattern in screening.weak_images(chain, rng, known):
                 self.catalogue.enter(pattern, self.distance)
-        if len(listed := rng.permutation(self.listed)):
+        if len(listed := rng.permutation(chain.code.listed_patterns(rng))):
+            listed = screening.weak_images(chain, rng, listed)
             distance = screening.telling_distance(chain, rng, listed[:_PILOT_SEEDS])
             screening.try_seeds(chain, rng, self.catalogue, listed, distance)
         if self.components:  # traps come in families that share most of their bits
@@ -159,7 +160,7 @@ class Search:
         self.log_floor = float(np.logaddexp(covered.log_total, tail.log_total)) - math.log(_PILOTS)
         self.log_covered = covered.log_total - math.log(_PILOTS)
         self.log_tail = tail.log_total - math.log(_PILOTS)
-        news = covered[old.log_ratios(covered.states) < self.cover - _IN_REACH] if old else covered
+        news = covered[old.log_ratios(covered.states) < self.cover - IN_REACH] if old else covered
         self.log_news = news.log_total - math.log(_PILOTS)
 
     def tempering(

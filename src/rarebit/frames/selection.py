@@ -16,12 +16,16 @@ _HELPED = 0.9  # of a set's distance is enough, when the noise around it helps
 _STAGES = ((1500, 4), (300, 10), (60, 24))  # sets, and tests of each, in a round of size 1
 _FAVOURED, _OTHERS = 14, 200
 _SIZE_CLASSES = (2, 3, 4, 5, 6, 8, 10, 13, 17, 23)
+_SATURATED = 0.5  # of a distance that a tilt cannot reach; it may then fail less than half the time
 _LOG_HOPELESS = -12.0  # below the best set's promise
 _RENEWED, _LOG_NEED = 6, 0.4
 
 
 def _log_promise(orbit: Orbit) -> float:
-    return math.log(orbit.count) - (_HELPED * orbit.distance) ** 2 / 2
+    if orbit.short < _SATURATED or not orbit.failures:
+        return math.log(orbit.count) - (_HELPED * orbit.distance) ** 2 / 2
+    reached, share = orbit.distance - orbit.short, orbit.failures / (orbit.tests + 1)
+    return math.log(orbit.count * share) - (_HELPED * reached) ** 2 / 2
 
 
 def _in_turn_by_size(orbits: list[Orbit]) -> list[Orbit]:
@@ -57,7 +61,7 @@ def from_catalogue(
     for place, orbit in enumerate(ranked):
         if place < favoured or promises[place] > best + _LOG_HOPELESS:
             orbit.in_mixture, passes = True, PASSES * (place < favoured)
-            tilts = chain.channel.tilts_at(_HELPED * orbit.distance * orbit.shape)
+            tilts = chain.channel.law(orbit.bits).tilts_at(_HELPED * orbit.distance * orbit.shape)
             components.append(
                 Component(orbit.bits, tilts, orbit.elements, log_masses[place], passes)
             )
@@ -65,13 +69,19 @@ def from_catalogue(
 
 
 def from_failures(chain: Chain, frames: Array, log_mass: float) -> list[Component]:
-    ends = (each for trace in chain.traces(frames) for each in zip(frames, *trace[1:], strict=True))
-    alike = chain.code.group.alike
+    harms, alike = chain.channel.harms(frames), chain.code.group.alike
+    ends = (each for trace in chain.traces(frames) for each in zip(harms, *trace[1:], strict=True))
+    causes = (cause for each in ends for cause in screening.causes(chain, *each) if len(cause[0]))
     return [
-        Component(bits, tilts, IDENTITY if alone else alike(bits, tilts), log_mass, PASSES)
-        for bits, tilts in (screening.cause(chain, *each) for each in ends)
+        Component(
+            bits,
+            chain.channel.law(bits).tilts_at(distances),
+            IDENTITY if alone else alike(bits, distances),
+            log_mass,
+            PASSES,
+        )
+        for bits, distances in causes
         for alone in screening.placements(chain)
-        if len(bits)
     ]
 
 

@@ -40,7 +40,7 @@ def first_cooling(chain: Chain, rng: Rng, hasty: bool = True) -> Cooling | None:
     """None if no noise makes failures common. A `hasty` one stops a long decoder early."""
     early_stops = _early_stops(chain.decoder.iterations) if hasty else ()
     cooling = _cooling(lambda _: chain, rng, _LEAST_HEAT, chain.channel.hottest, early_stops)
-    if not (cooling and chain.guide and chain.channel.is_soft):
+    if not (cooling and chain.guide and chain.channel.is_soft and chain.channel.has_like_bits):
         return cooling
     if not failure_rate(Mirror(chain, 0.0), rng, _LOUD_FRAMES, _LOUDEST_HEAT):
         return cooling

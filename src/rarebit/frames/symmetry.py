@@ -2,17 +2,10 @@
 
 import numpy as np
 
-from rarebit.arrays import Array
+from rarebit.arrays import Array, scrambled
 
 IDENTITY = np.zeros(1, np.uint16)
 _CORE = 0.6  # of a pattern's strongest tilt; the weaker bits only help it to fail
-
-
-def scrambled(words: Array) -> Array:
-    """A hash of each uint64, so that sums of them name multisets."""
-    words = (words + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    words = (words ^ (words >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
-    return words ^ (words >> np.uint64(32))
 
 
 class Group:
@@ -41,6 +34,17 @@ class Group:
         core = bits if tilts is None else bits[abs(tilts) >= _CORE * abs(tilts).max()]
         kept = self._colours[self.images[core]] == self._colours[core, None]
         return self._every[kept.all(axis=0)]
+
+    def keeps(self, sets: Array, elements: Array) -> Array:
+        """By set and element, whether each bit's image is like the bit. A set's row ends in −1."""
+        kept = self._colours[self.images[sets[:, None], elements[:, None]]]
+        return ((kept == self._colours[sets[:, None]]) | (sets[:, None] < 0)).all(axis=2)
+
+    def after(self, count: int) -> "Group":
+        """With so many places before the bits, which every element leaves where they are."""
+        fixed = np.arange(count, dtype=self.images.dtype).repeat(self.order).reshape(count, -1)
+        colours = np.append(np.full(count, -1), self._colours[:-1])
+        return Group(np.vstack([fixed, self.images + count]), colours)
 
     def _names(self, bits: Array, elements: Array) -> Array:
         return self._labels[self.images[bits]].sum(axis=0)[elements]

@@ -9,6 +9,7 @@ from rarebit.arrays import Array, Rng, log_sum_exp
 from rarebit.frames.chain import Chain
 from rarebit.frames.failures import Failures, fresh
 from rarebit.frames.own_decoder import OwnDecoder
+from rarebit.frames.parts import EncodedCode
 from rarebit.inference.populations import FEWEST
 
 _TOLERATED_EXCESS = 0.02  # of the probability, in frames that would be due more than once
@@ -49,16 +50,19 @@ def _merged(found: Failures) -> Failures:
     return merged
 
 
-def as_vectors(chain: Chain, rng: Rng, states: Array) -> tuple[Array, Array, Array]:
+def as_vectors(
+    chain: Chain, code: EncodedCode, rng: Rng, states: Array
+) -> tuple[Array, Array, Array]:
     """The LLRs, the word sent and the bits decoded. A random decoder may not fail again, and those
     frames are left out."""
-    ports, decoder = chain.code.ports, chain.decoder
+    ports, decoder = code.ports, chain.decoder
+    states = chain.channel.received(states)
     if isinstance(decoder, OwnDecoder):
         words, llr, decoded, errors = decoder.decoded(states)
         wrong = decoder.count(errors)
     else:  # it fails alike on every word
-        words, (wrong, totals, _) = chain.code.words(rng, len(states)), chain.trace(states)
-        llr = ports.llrs(states, words, *chain.channel.llr)
+        words, (wrong, totals, _) = code.words(rng, len(states)), decoder.trace(states)
+        llr = ports.llrs(states, words, chain.channel)
         received = llr[:, ports.columns]
         lost_ties = (totals == 0) & ((np.signbit(received) != words) | (ports.copies == 0))
         decoded = ports.placed(words ^ ((totals < 0) | lost_ties))

@@ -6,6 +6,7 @@ tails are right out to 7.6 standard deviations (2e-14). The centre is coarse: ab
 values are exactly 0. They suit errors that loud noise causes, and are not for a user's function.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,10 @@ class Normals:
         normals = np.empty(-(-count // _BLOCK) * _BLOCK, np.float32)
         _fill_normals(self._state, normals)
         return normals[:count]
+
+
+def normals(rng: Rng, shape: tuple[int, ...]) -> Array:
+    return Normals(rng).draw(math.prod(shape)).reshape(shape)
 
 
 @leaf

@@ -38,7 +38,7 @@ class EnergyLink(Link):
                 [k for k in others if k in (*ENERGY_KEYS, "snr_db")], f"{reason}: {PAM4_SNR}"
             )
         self.refuse(others, reason)
-        if own == ENERGY_KEYS and not has_energy:
+        if ENERGY_KEYS[0] in own and not has_energy:
             raise SettingError(f"the `channel` {channel} needs `ebn0_db` or `esn0_db`", "channel")
         for key in own:
             if key not in ENERGY_KEYS and getattr(self, key) is None:

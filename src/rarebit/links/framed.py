@@ -12,7 +12,7 @@ from rarebit.arrays import Array, Rng
 from rarebit.base.link import Checkup
 from rarebit.errors import SettingError
 from rarebit.kernels.clock import off_the_clock
-from rarebit.links.energy import ENERGY_KEYS, EnergyLink
+from rarebit.links.modulation import FRAMES_RSE, SOFT_CHANNELS, ModulatedLink
 from rarebit.user_code.arguments import Arguments, without_addresses
 from rarebit.user_code.decoders import UserDecoder
 from rarebit.user_code.functions import name_of
@@ -20,21 +20,20 @@ from rarebit.user_code.functions import name_of
 if TYPE_CHECKING:
     from rarebit.channels.words import Channel
     from rarebit.frames.chain import Chain
-    from rarebit.frames.parts import Code, Decoder
+    from rarebit.frames.parts import Decoder, EncodedCode
 
 _TIMED_SECONDS, _FEWEST_TIMED = 0.1, 64  # if every frame failed; enough to fill the lanes
 
 
-class FrameLink(EnergyLink):
+class FrameLink(ModulatedLink):
     """A trial is one frame. A family gives its code and its decoder, importing their kernels only
     when it is asked, so that checking a study does not load Numba."""
 
-    default_rse: ClassVar[float] = 0.1
     decodes: ClassVar[bool] = True
-    channel_keys: ClassVar[dict[str, tuple[str, ...]]] = {"awgn": ENERGY_KEYS, "bsc": ("p",)}
+    channel_keys: ClassVar[dict[str, tuple[str, ...]]] = SOFT_CHANNELS | {"bsc": ("p",)}
     code_key: ClassVar[str] = "decoder"
     decoder_keys: ClassVar[tuple[str, ...]] = ()  # those of the built-in decoder
-    channel: Literal["awgn", "bsc"] = "awgn"
+    channel: Literal["awgn", "bsc", "rayleigh", "rician"] = "awgn"
     p: float | None = Field(None, gt=0, lt=0.5)
     measure: Literal["fer", "ber"] = "fer"
     decoder: str | Callable[..., Any] | None = None
@@ -92,7 +91,7 @@ class FrameLink(EnergyLink):
     def seconds_per_failure(self) -> float:
         raise NotImplementedError
 
-    def frame_code(self) -> "Code":
+    def frame_code(self) -> "EncodedCode":
         raise NotImplementedError
 
     def built_in_decoder(self, channel: "Channel") -> "Decoder":
@@ -103,9 +102,8 @@ class FrameLink(EnergyLink):
         return None
 
     @property
-    def sigma(self) -> float:
-        """The noise's standard deviation on `awgn`, for symbols of ±1."""
-        return (2 * self.bits_per_symbol * self.ebn0) ** -0.5
+    def default_rse(self) -> float:
+        return FRAMES_RSE
 
     @property
     def quantity(self) -> str:
@@ -126,12 +124,13 @@ class FrameLink(EnergyLink):
             if self.decoder
             else {}
         )
-        return {"type": self.type, **keys, **own}
+        return self.with_interleaver_digest({"type": self.type, **keys, **own})
 
     def rehearse(self, z: Array) -> None:
         chain = self.chain()
         frames = chain.channel.states(np.random.default_rng(0), len(z))
-        frames[:, : self.width] = z > -special.ndtri(self.p) if self.p else z
+        z = z[:, : chain.channel.noise_columns]
+        frames[:, : z.shape[1]] = z > -special.ndtri(self.p) if self.p else z
         chain.wrong_bits(frames)
 
     def examine(self, rng: Rng, allowance: int, draw: Callable[[int], Array] | None) -> Checkup:
@@ -152,7 +151,13 @@ class FrameLink(EnergyLink):
             from rarebit.frames.chain import Chain
             from rarebit.frames.own_decoder import OwnDecoder
 
-        noise = Bsc(self.p, self.width) if self.p else Awgn(self.sigma, self.width)
+        noise = (
+            Bsc(self.p, self.width)
+            if self.p
+            else Awgn(self.sigma, self.width)
+            if self.is_binary
+            else self.symbols(self.width)
+        )
         code, built_in = self.frame_code(), self.built_in_decoder(noise)
         if not self._user_decoder:
             return Chain(code, noise, built_in, self.measure == "ber")

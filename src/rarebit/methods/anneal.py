@@ -19,7 +19,7 @@ class Anneal(Method):
 
     def check(self, link: Link) -> None:
         super().check(link)
-        if isinstance(link, Convolutional) and link.channel != "awgn":
+        if isinstance(link, Convolutional) and link.channel != "awgn" and not link.fades:
             raise SettingError(
                 f"the method `anneal` needs Gaussian noise, which the channel `{link.channel}` lacks"
             )

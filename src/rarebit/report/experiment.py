@@ -23,12 +23,13 @@ from rarebit.drawing.plotting import literal, new_figure
 from rarebit.drawing.rows import Row, Rows
 from rarebit.drawing.series import is_logarithmic, own_name, series_label, varied_keys, x_key
 from rarebit.inference.crossings import crossing
+from rarebit.report import modulation
 from rarebit.text import common_reason
 
 _DEFAULT_TARGETS = (1e-6, 1e-9, 1e-12, 1e-15)
 _DISCRETE = {"order", "samples_per_symbol", "filter_order", "dimensions", "size"}
 _DISCRETE |= {"llr_bits", "total_bits", "iterations", "base_graph", "lifting"}
-_DISCRETE |= {"interleave", "t", "symbol_bits", "soft_bits"}
+_DISCRETE |= {"interleave", "t", "symbol_bits", "soft_bits", "fading_symbols"}
 _QUOTED_CROSSINGS = 4
 _MAX_POINTS_WITHOUT_AXIS = 40
 _COMPARISON = ("reference", "reference_kind", "relative_error", "gain_trials", "gain_cpu")
@@ -69,6 +70,7 @@ def experiment_section(
             axes.set_xscale("log")
         for label, members in rows.grouped(series).items() if own_name(x) not in _DISCRETE else ():
             crossings += _crossings(label, members, x, targets)
+        modulation.draw_outages(axes, rows, series, x)
         for target in targets:
             axes.axhline(target, color="0.6", lw=0.6, zorder=0)
     else:
@@ -79,6 +81,7 @@ def experiment_section(
         "Where each curve crosses a target. The range covers the intervals and the interpolation."
     )
     section.table(f"{anchor}-crossings", caption, crossings)
+    modulation.add_to(section, rows, series, x)
     for family in _families_with_sections():
         family_part(family, "report").add_to(section, rows, series, x, axes.get_xscale())
     all_rows(

@@ -30,6 +30,12 @@ def walk(rng: Rng, x: Array, sizes: Array) -> Array:
     return moved
 
 
+def scattered(rng: Rng, width: int, shares: Array) -> tuple[Array, Array]:
+    """The rows and columns of about these `shares` of each row, and at least one."""
+    rows = np.repeat(np.arange(len(shares)), np.ceil(shares * width).astype(int))
+    return rows, rng.integers(width, size=len(rows))
+
+
 def redraw(rng: Rng, x: Array, sizes: Array) -> Array:
     """Some columns afresh. This is what changes data bits and states."""
     counts = np.ceil(sizes * x.shape[1]).astype(int)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from rarebit.arrays import Rng
 from rarebit.base.sampler import Family, Sampler, Tuning
+from rarebit.frames.family import FrameFamily
 from rarebit.inference.intervals import Finding
 from rarebit.kernels.clock import off_the_clock
 from rarebit.links.convolutional import framed
@@ -19,6 +20,8 @@ _BITS_PER_EVENT_TRIAL = 250  # plain Monte Carlo decodes about this many in the 
 
 class ConvolutionalFamily(Family):
     def plain(self, link: Convolutional) -> Sampler:
+        if not link.is_binary:
+            return FrameFamily().plain(link)
         return framed.Counting() if link.frame else Frames()
 
     def min_trials(self, link: Convolutional) -> int:
@@ -31,6 +34,8 @@ class ConvolutionalFamily(Family):
         return anneal.tune(link, rng, allowance, self.tune(link, rng, allowance))
 
     def tune(self, link: Convolutional, rng: Rng, allowance: int) -> Tuning:
+        if not link.is_binary:
+            return FrameFamily().tune(link, rng, allowance)
         if link.frame:
             return framed.tune(link, rng, allowance)
         walk = _walk(link)
@@ -49,7 +54,7 @@ class ConvolutionalFamily(Family):
         return Tuning(walk, strategy, _PILOT_TRIALS)
 
     def amend(self, link: Convolutional, tuning: Tuning, finding: Finding) -> Finding:
-        medium = link.medium
+        medium = link.is_binary and link.medium
         if not (
             tuning.sampler.weighted and finding.estimate and isinstance(medium, GaussianChannel)
         ):

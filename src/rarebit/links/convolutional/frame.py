@@ -30,9 +30,13 @@ class Frame:
 
     @property
     def rate(self) -> float:
+        return self.bits / self.sent_bits
+
+    @property
+    def sent_bits(self) -> int:
         sent = np.bitwise_count(self.code.kept)
         periods, rest = divmod(self.steps, self.code.period)
-        return self.bits / (periods * int(sent.sum()) + int(sent[:rest].sum()))
+        return periods * int(sent.sum()) + int(sent[:rest].sum())
 
     @property
     def has_circular_state(self) -> bool:

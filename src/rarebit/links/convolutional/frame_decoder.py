@@ -111,10 +111,21 @@ _decode_group = kernel(decode_group)
 
 
 def decode_frames(frame: Frame, received: Array, rng: Rng) -> Array:
-    """The most likely information bits of frames, shaped (frames, steps, outputs).
+    """The most likely information bits."""
+    return frame.code.information[registers_of(frame, best_inputs(frame, received, rng))][
+        :, : frame.bits
+    ]
 
-    `received` holds whole numbers within `code.metric_limit`, and 0 for a punctured bit.
-    """
+
+def registers_of(frame: Frame, inputs: Array) -> Array:
+    # Rolling serves a zero tail too, since its zeros are those that came before the frame.
+    ages = range(frame.code.constraint_length)
+    return sum((np.roll(inputs, age, axis=1) << age for age in ages), np.zeros(1, np.int16))
+
+
+def best_inputs(frame: Frame, received: Array, rng: Rng) -> Array:
+    """Of frames shaped (frames, steps, outputs). `received` holds whole numbers within
+    `code.metric_limit`, and 0 for a punctured bit."""
     code, decoded = frame.code, []
     decisions = np.empty((frame.steps, code.states), np.uint32)
     for first in range(0, len(received), LANES):
@@ -133,8 +144,6 @@ def decode_frames(frame: Frame, received: Array, rng: Rng) -> Array:
             decisions,
             masks,
         )
-        decoded.append((masks >> np.arange(len(group))[:, None]) & 1)
-    inputs = np.concatenate(decoded)
-    # Rolling serves a zero tail too, since its zeros are those that came before the frame.
-    registers = sum(np.roll(inputs, age, axis=1) << age for age in range(code.constraint_length))
-    return code.information[registers][:, : frame.bits]
+        bits = np.unpackbits(masks.view(np.uint8).reshape(-1, 4), axis=1, bitorder="little")
+        decoded.append(bits.T[: len(group)])
+    return np.concatenate(decoded, dtype=np.int16)

@@ -8,6 +8,7 @@ from rarebit.links.convolutional.link import Convolutional
 
 def needed(link: Convolutional, method: str) -> tuple[str, ...]:
     whole = "convolutional_framed" if link.frame else "convolutional"
+    whole = whole if link.is_binary else "convolutional_symbols"
     if method == "mc":
         return (f"{whole}_counting",)
     return (whole, "convolutional_windows") if method == "anneal" else (whole,)
@@ -19,6 +20,10 @@ def _stream() -> Convolutional:
 
 def _frames() -> Convolutional:
     return Convolutional.of(generators=[5, 7], ebn0_db=8, frame_bits=16)
+
+
+def _faded() -> Convolutional:
+    return Convolutional.of(generators=[5, 7], ebn0_db=0, frame_bits=16, channel="rayleigh")
 
 
 def _convolutional_counting(rng: Rng) -> None:
@@ -54,7 +59,20 @@ def _framed(rng: Rng) -> None:
     FrameWalk(link.medium.bhattacharyya).draw(link, rng, 1)
 
 
+def _symbols_counting(rng: Rng) -> None:
+    chain = _faded().chain()
+    chain.trace(chain.channel.states(rng, 8))
+
+
+def _symbols(rng: Rng) -> None:
+    from rarebit.frames.kernel_sets import load_search
+
+    load_search(_faded().chain(), rng)
+
+
 LOADERS = {
+    "convolutional_symbols_counting": _symbols_counting,
+    "convolutional_symbols": _symbols,
     "convolutional_counting": _convolutional_counting,
     "convolutional": _convolutional,
     "convolutional_windows": _convolutional_windows,

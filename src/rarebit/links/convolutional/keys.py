@@ -18,23 +18,23 @@ from rarebit.links.convolutional.frame import MAX_FRAME_BITS, Frame
 from rarebit.links.convolutional.puncturing import check_puncture, pattern_rows
 from rarebit.links.convolutional.quantiser import MAX_SOFT_BITS
 from rarebit.links.convolutional.trellis import Trellis, shared_trellis
-from rarebit.links.energy import ENERGY_KEYS, EnergyLink
+from rarebit.links.modulation import SOFT_CHANNELS, ModulatedLink
 from rarebit.spec import plain
 
-_CHANNEL_KEYS = {
-    "awgn": ENERGY_KEYS,
+_CHANNEL_KEYS = SOFT_CHANNELS | {
     "bsc": ("p",),
     "bec": ("p",),
     "asymmetric": ("p_1_given_0", "p_0_given_1"),
 }
 
 
-class ConvolutionalKeys(EnergyLink):
+class ConvolutionalKeys(ModulatedLink):
     type: Literal["convolutional"] = "convolutional"
     channel_keys: ClassVar[dict[str, tuple[str, ...]]] = _CHANNEL_KEYS
+    misread_key: ClassVar[str] = "generators"
     generators: tuple[int, ...]
     puncture: tuple[tuple[int, ...], ...] | None = None
-    channel: Literal["awgn", "bsc", "bec", "asymmetric"] = "awgn"
+    channel: Literal["awgn", "bsc", "bec", "asymmetric", "rayleigh", "rician"] = "awgn"
     decisions: Literal["soft", "hard"] = "soft"
     p: Probability | None = None
     p_1_given_0: Probability | None = None
@@ -67,8 +67,10 @@ class ConvolutionalKeys(EnergyLink):
 
     @model_validator(mode="after")
     def _complete_channel(self) -> "ConvolutionalKeys":
-        if self.channel != "awgn" and self.decisions != "soft":
-            raise SettingError("`decisions` applies only to the `channel` awgn", "decisions")
+        if self.channel not in SOFT_CHANNELS and self.decisions != "soft":
+            raise SettingError(
+                "`decisions` applies only to the `channel` awgn, rayleigh or rician", "decisions"
+            )
         if self.channel != "asymmetric" and self.metric != "ml":
             raise SettingError("`metric` applies only to the `channel` asymmetric", "metric")
         return self
@@ -95,6 +97,7 @@ class ConvolutionalKeys(EnergyLink):
             raise SettingError("`inputs` cannot be source-ones with `feedback`", "inputs")
         _check_frame(link)
         _check_quantiser(link)
+        link.check_modulation()
         if link.misreading:
             warn_caller(link.misreading)
         return link
@@ -127,6 +130,15 @@ class ConvolutionalKeys(EnergyLink):
         generators = tuple(int(str(g), 8) for g in self.generators)
         feedback = int(str(self.feedback), 8) if self.feedback else None
         return shared_trellis(generators, self.puncture, feedback)
+
+    @property
+    def code_rate(self) -> float:
+        return (self.frame or self.code).rate
+
+    @property
+    def stream_bits(self) -> int:
+        assert self.frame
+        return self.frame.sent_bits
 
     @property
     def frame(self) -> Frame | None:
@@ -170,7 +182,10 @@ def _check_feedback(link: ConvolutionalKeys) -> None:
 def _check_frame(link: ConvolutionalKeys) -> None:
     frame, code = link.frame, link.code
     if frame is None:
-        link.refuse(["termination"], "needs `frame_bits`")
+        link.refuse(["termination", "bit_interleaver"], "needs `frame_bits`")
+        if not link.is_binary:
+            key = "channel" if link.fades else "modulation"
+            raise SettingError(f"this `{key}` needs `frame_bits`", key)
         link.refuse(["measure"], "can be fer only with `frame_bits`")
         return
     link.refuse(["inputs"], "can only be random with `frame_bits`")
@@ -205,6 +220,9 @@ def _check_quantiser(link: ConvolutionalKeys) -> None:
         raise SettingError(
             "`soft_bits` applies only to soft `decisions` on the `channel` awgn", "soft_bits"
         )
+    link.refuse(
+        ["modulation"] * (not link.is_binary), "does not go with `soft_bits`, which take ±1"
+    )
     most = (link.code.metric_limit + 1).bit_length() - 1
     if link.soft_bits > most:
         raise SettingError(

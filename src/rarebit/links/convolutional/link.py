@@ -1,17 +1,23 @@
-"""A convolutional code on a binary-input channel, with Viterbi decoding."""
+"""A convolutional code with Viterbi decoding."""
 
 from collections.abc import Hashable
-from typing import ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from scipy import special
 
 from rarebit.base.link import Reference
+from rarebit.kernels.clock import off_the_clock
 from rarebit.links.convolutional.bounds import frame_bound, union_bound
 from rarebit.links.convolutional.channel import Channel, DiscreteChannel, GaussianChannel
 from rarebit.links.convolutional.keys import ConvolutionalKeys
 from rarebit.links.convolutional.quantiser import QuantisedChannel, default_step
+from rarebit.links.modulation import FRAMES_RSE
 
+if TYPE_CHECKING:
+    from rarebit.frames.chain import Chain
+
+_SEARCH_OVERHEAD = 10  # of a tilted or moved frame, over decoding it
 _CONSTANT_BITS = {"constant": (0, 1), "zeros": (0,), "ones": (1,)}
 _BUDGET_STEPS, _MOST_FRAMES = 10**10, 10**7  # about a minute of decoding at K=7
 _TIMED_STEPS, _FEWEST_TIMED = 128_000, 32
@@ -32,13 +38,41 @@ class Convolutional(ConvolutionalKeys):
     decodes: ClassVar[bool] = True
 
     @property
-    def bits_per_symbol(self) -> float:
-        return (self.frame or self.code).rate
+    def default_rse(self) -> float:
+        return super().default_rse if self.is_binary else FRAMES_RSE
+
+    @property
+    def uses_threads(self) -> bool:
+        return not self.is_binary
+
+    @property
+    def operations(self) -> int:
+        """Of a frame, roughly."""
+        return round(1e9 * self.seconds_per_trial)
+
+    @property
+    def seconds_per_failure(self) -> float | None:
+        return None if self.is_binary else _SEARCH_OVERHEAD * self.seconds_per_trial
+
+    def chain(self) -> "Chain":
+        """Unless it `is_binary`, it is a link of the estimator for frames."""
+        with off_the_clock():
+            from rarebit.frames.chain import Chain
+            from rarebit.links.convolutional.error_events import ErrorEvents
+            from rarebit.links.convolutional.llr_decoder import LlrDecoder
+
+        assert self.frame
+        decoder = LlrDecoder(self.frame, self.decisions == "hard")
+        channel = self.symbols(self.stream_bits)
+        return Chain(ErrorEvents(self.frame), channel, decoder, self.measure == "ber")
+
+    def identity(self) -> dict[str, Any]:
+        return self.with_interleaver_digest(super().identity())
 
     @property
     def medium(self) -> Channel:
         if self.channel == "awgn":
-            sigma = (2 * self.bits_per_symbol * self.ebn0) ** -0.5
+            sigma = self.sigma
             if self.soft_bits:
                 step = self.soft_step or default_step(self.soft_bits)
                 return QuantisedChannel(sigma, self.soft_bits, step)
@@ -60,6 +94,8 @@ class Convolutional(ConvolutionalKeys):
         frame = self.frame
         if frame is None:
             return (self.code, self.channel, self.decisions), 128
+        if not self.is_binary:
+            return self, max(_TIMED_STEPS // frame.steps, _FEWEST_TIMED)
         # The noise decides how many passes a tail-biting frame takes.
         alike = self.medium if frame.tail_biting else (self.channel, self.decisions)
         return (frame, alike), max(_TIMED_STEPS // frame.steps, _FEWEST_TIMED)
@@ -94,6 +130,8 @@ class Convolutional(ConvolutionalKeys):
         return float(np.mean([union_bound(self.code, medium, bit, above_distance) for bit in sent]))
 
     def reference(self) -> Reference | None:
+        if not self.is_binary:
+            return None
         frame = self.frame
         bound = frame_bound(frame, self.medium, self.measure == "ber") if frame else self.bound()
         return Reference(bound, "bound") if bound <= 1 else None

@@ -3,8 +3,6 @@
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from rarebit.arrays import Rng
 from rarebit.links.ldpc.link import Ldpc
 
@@ -27,7 +25,8 @@ _DECODERS: dict[str, dict[str, Any]] = {
 def needed(link: Ldpc, method: str) -> tuple[str, ...]:
     rule = "_sum_product" * (link.rule == "sum-product")
     lanes = f"_{link.arithmetic.clip.dtype}" if link.llr_bits else ""
-    return (f"ldpc{rule}{lanes}{'_counting' * (method == 'mc')}",)
+    names = [f"ldpc{rule}{lanes}"] + ["ldpc_symbols"] * (not link.is_binary)
+    return tuple(name + "_counting" * (method == "mc") for name in names)
 
 
 def _counting(keys: dict[str, Any], rng: Rng) -> None:
@@ -35,21 +34,14 @@ def _counting(keys: dict[str, Any], rng: Rng) -> None:
     chain.trace(chain.channel.states(rng, _FRAMES))
 
 
-def _whole(rng: Rng) -> None:
-    from rarebit.frames.fitting import Component, mixture_of
-    from rarebit.frames.symmetry import IDENTITY
+def _whole(keys: dict[str, Any], rng: Rng) -> None:
+    from rarebit.frames.kernel_sets import load_search
 
-    chain, bits = Ldpc.of(matrix=_HAMMING, ebn0_db=0).chain(), np.arange(2)
-    states = chain.channel.states(rng, _FRAMES)
-    chain.channel.cooled(states, 1.0, 0.0)
-    for move in chain.channel.moves(1.0):
-        move.propose(rng, states, np.zeros(_FRAMES))
-    chain.code.known_patterns()
-    chain.code.listed_patterns()
-    chain.code.grow(rng, bits[:, None], bits + 2)
-    mixture_of(chain, [Component(bits, np.ones(2), IDENTITY, 0.0)]).log_ratios(states)
+    load_search(Ldpc.of(matrix=_HAMMING, ebn0_db=0, **keys).chain(), rng)
 
 
-LOADERS = dict.fromkeys(_DECODERS, _whole) | {
-    f"{name}_counting": partial(_counting, keys) for name, keys in _DECODERS.items()
+LOADERS = {
+    name + suffix: partial(load, keys)
+    for name, keys in (_DECODERS | {"ldpc_symbols": {"channel": "rayleigh"}}).items()
+    for suffix, load in (("", _whole), ("_counting", _counting))
 }

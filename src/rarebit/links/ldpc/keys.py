@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import Field, InstanceOf, ValidationInfo, field_validator, model_validator
 
-from rarebit.errors import SettingError
+from rarebit.errors import SettingError, warn_caller
 from rarebit.links.framed import FrameLink
 from rarebit.links.ldpc.built_in import NR, built_in
 from rarebit.links.ldpc.code import MAX_BITS, Code
@@ -16,12 +16,14 @@ from rarebit.links.ldpc.given import GivenMatrix
 from rarebit.links.ldpc.rate_matching import rate_matched
 from rarebit.spec import keyword
 
+_NEARLY_ALL = 0.9
 _COARSE_BITS = 4  # up to this width, steps of 0.5 would saturate at an LLR of 3.5 or less
 
 
 class LdpcKeys(FrameLink):
     type: Literal["ldpc"] = "ldpc"
-    file_keys: ClassVar[tuple[str, ...]] = ("matrix",)
+    file_keys: ClassVar[tuple[str, ...]] = ("matrix", *FrameLink.file_keys)
+    misread_key: ClassVar[str] = "llr_bits"
     decoder_keys: ClassVar[tuple[str, ...]] = (
         *("rule", "normalization", "offset", "schedule", "iterations", "clip"),
         *("llr_bits", "llr_step", "message_bits", "total_bits"),
@@ -78,7 +80,29 @@ class LdpcKeys(FrameLink):
                 " and repetition is not supported on the `channel` bsc; use awgn, or a shorter `n`",
                 "n",
             )
+        self.check_modulation()
+        if self.misreading:
+            warn_caller(self.misreading)
         return self
+
+    @property
+    def code_rate(self) -> float:
+        return self.graph.rate
+
+    @property
+    def stream_bits(self) -> int:
+        return int(self.graph.copies.sum())
+
+    @cached_property
+    def misreading(self) -> str | None:
+        if not (self.llr_bits and self.step and len(steps := self.llr_sizes() / self.step)):
+            return None
+        most, largest = f"over {_NEARLY_ALL:.0%} of the LLRs", 2 ** (self.llr_bits - 1) - 1
+        if (steps < 0.5).mean() > _NEARLY_ALL:
+            return f"{most} round to 0, so the decoder sees little: lower `llr_step`"
+        if largest > 1 and (steps > largest - 0.5).mean() > _NEARLY_ALL:
+            return f"{most} saturate, so the decoder sees nearly hard decisions: raise `llr_step` or `llr_bits`"
+        return None
 
     @cached_property
     def graph(self) -> Code:

@@ -1,4 +1,4 @@
-"""An LDPC code on a binary-input channel, with an iterative decoder."""
+"""An LDPC code with an iterative decoder."""
 
 import math
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -18,7 +18,7 @@ from rarebit.stored import digest
 
 if TYPE_CHECKING:
     from rarebit.channels.words import Channel
-    from rarebit.frames.parts import Code, Decoder
+    from rarebit.frames.parts import Decoder, EncodedCode
 
 _BUDGET_MESSAGES = 4e12
 _BUDGETS = (3 * 10**6, 10**7, 3 * 10**7, 10**8)
@@ -35,10 +35,6 @@ class Ldpc(LdpcKeys):
     """
 
     family: ClassVar[str] = "ldpc"
-
-    @property
-    def bits_per_symbol(self) -> float:
-        return self.graph.rate
 
     @property
     def counted(self) -> int:
@@ -98,7 +94,7 @@ class Ldpc(LdpcKeys):
     def arithmetic(self) -> Arithmetic:
         return arithmetic_of(self._settings, int(np.bincount(self.graph.columns).max()))
 
-    def frame_code(self) -> "Code":
+    def frame_code(self) -> "EncodedCode":
         with off_the_clock():
             from rarebit.links.ldpc.patterns import TrappingSets
 

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rarebit.arrays import Array
+from rarebit.arrays import Array, scrambled
 from rarebit.frames.parts import LARGEST, NO_BIT
-from rarebit.frames.symmetry import scrambled
 from rarebit.kernels.jit import inner, leaf_kernel
 from rarebit.links.ldpc.code import Code
 from rarebit.links.ldpc.graph import Graph, graph_of
@@ -53,9 +52,11 @@ def weakest_sets(code: Code) -> Array:
     labels = (scrambled(np.arange(code.n, dtype=np.uint64)) % 2**_NAME_BITS).astype(np.int64)
     shape = (_HEAVIEST + 1, _SLOTS)
     beams = _Beams(np.empty((*shape, _HEAVIEST), np.uint32), np.full(shape, _EMPTY))
-    flags = (np.zeros(length, np.uint8) for length in (code.m, code.n, code.n))
+    odd, inside, near = (np.zeros(length, np.uint8) for length in (code.m, code.n, code.n))
     waiting = np.empty((_LONGEST_PATH, len(graph.columns)), np.uint32)
-    work = _Scratch(np.empty(_HEAVIEST, np.uint32), *flags, waiting, np.zeros(_LONGEST_PATH, int))
+    work = _Scratch(
+        np.empty(_HEAVIEST, np.uint32), odd, inside, near, waiting, np.zeros(_LONGEST_PATH, int)
+    )
     sets = starts[np.argsort(np.diff(graph.column_starts)[starts], kind="stable"), None]
     found = []
     for size in range(1, _HEAVIEST):
@@ -76,7 +77,7 @@ def _toggle(graph: Graph, bit: int, work: _Scratch) -> int:
     change = 0
     for place in range(graph.column_starts[bit], graph.column_starts[bit + 1]):
         work.odd[graph.rows[place]] ^= 1
-        change += 2 * np.int64(work.odd[graph.rows[place]]) - 1
+        change += 1 if work.odd[graph.rows[place]] else -1
     return change
 
 
@@ -84,17 +85,17 @@ def _toggle(graph: Graph, bit: int, work: _Scratch) -> int:
 def _gather(graph: Graph, first: int, end: int, step: int, closing: bool, work: _Scratch) -> int:
     """Lists the other bits in these members' odd checks; if `closing`, only those that are `near`.
     Returns how many it looked at."""
-    count, looked, waiting = np.uint64(0), 0, work.waiting[step]
+    count, looked, waiting = 0, 0, work.waiting[step]
     for member in work.members[first:end]:
         for place in range(graph.column_starts[member], graph.column_starts[member + 1]):
             check = graph.rows[place]
             if work.odd[check]:
                 start, stop = graph.row_starts[check], graph.row_starts[check + 1]
-                looked += np.int64(stop - start)
+                looked += len(graph.columns[start:stop])
                 for edge in range(start, stop):
                     bit = graph.columns[edge]
                     if (work.near[bit] or not closing) and not work.inside[bit]:
-                        waiting[count], count = bit, np.uint64(min(count + 1, len(waiting) - 1))
+                        waiting[count], count = bit, min(count + 1, len(waiting) - 1)
     work.left[step] = count
     return looked
 

@@ -41,7 +41,7 @@ class TrappingSets:
     def known_patterns(self) -> list[Array]:
         return light_codewords(self._code)
 
-    def listed_patterns(self) -> Array:
+    def listed_patterns(self, rng: Rng) -> Array:
         return weakest_sets(self._code)
 
     def grow(self, rng: Rng, starts: Array, sizes: Array) -> tuple[Array, Array]:

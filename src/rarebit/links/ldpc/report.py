@@ -71,7 +71,7 @@ def add_to(
 
 
 def _is_traced(row: Row) -> bool:
-    return "floor_share" in row.details
+    return row.link["type"] == "ldpc" and "floor_share" in row.details
 
 
 def _floor_share(row: Row) -> float:

@@ -10,8 +10,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from rarebit.arrays import Array
-from rarebit.frames.symmetry import Group, scrambled
+from rarebit.arrays import Array, scrambled
+from rarebit.frames.symmetry import Group
 from rarebit.links.ldpc.code import Code
 from rarebit.links.ldpc.graph import Graph, graph_of
 

@@ -22,7 +22,7 @@ from rarebit.spec import Spec, keyword
 from rarebit.study.reading.document import Document, located, within
 from rarebit.study.reading.link_ranges import link_ranges, with_ranges
 from rarebit.study.reading.outline import Size, listed_methods, size_of
-from rarebit.study.reading.sweeps import grid, values_of, with_whole_columns
+from rarebit.study.reading.sweeps import grid, values_of, with_whole_lists
 from rarebit.study.reading.swept_arguments import Place, function_in, place_of, with_value
 from rarebit.study.storing import columns
 from rarebit.task import Seed, Stop, Task
@@ -130,7 +130,7 @@ def _experiment(name: str, settings: Any) -> Experiment:
 @contextmanager
 def _sweep_of(experiment: Experiment) -> Iterator[Any]:
     """Its sweep, with the ranges in its link. A mistake in one of those is blamed on the link."""
-    own = with_whole_columns(experiment.sweep or {}, experiment.link)
+    own = with_whole_lists(experiment.sweep or {}, experiment.link)
     try:
         yield with_ranges(own, link_ranges(experiment.link))
     except SettingError as error:
@@ -166,8 +166,9 @@ def _warn_of_misreadings(study: Study, document: Document) -> None:
         message = row.task.link.misreading
         if message and message not in warned:
             warned.add(message)
-            holder = "sweep" if "generators" in row.point else "link"
-            document.warn(message, ("experiments", row.experiment, holder, "generators"))
+            key = row.task.link.misread_key
+            holder = "sweep" if key in row.point else "link"
+            document.warn(message, ("experiments", row.experiment, holder, key))
 
 
 def _methods(given: Any) -> list[tuple[int, Method]]:
@@ -229,7 +230,9 @@ def _link_at(given: Any, point: dict[str, Any], folder: Path) -> tuple[Link, dic
 
 
 def _files_named(kind: type[Link], settings: dict[str, Any]) -> dict[str, str]:
-    files = {key: settings[key] for key in kind.file_keys if settings.get(key) is not None}
+    files = {
+        key: settings[key] for key in kind.file_keys if kind.names_file(key, settings.get(key))
+    }
     for key, name in files.items():
         if isinstance(name, list | dict):
             raise SettingError(

@@ -12,6 +12,7 @@ from rarebit.errors import SettingError
 from rarebit.hints import shortened
 from rarebit.links.convolutional.puncturing import lists_patterns
 from rarebit.links.ldpc.column_lists import COLUMN_KEYS
+from rarebit.links.modulation import is_one_list
 from rarebit.spec import keyword
 
 MAX_ROWS = 20_000
@@ -40,17 +41,18 @@ def has_range(given: Any) -> bool:
     return any(isinstance(item, str) and _RANGE.fullmatch(item) for item in items)
 
 
-def with_whole_columns(sweep: Any, link: Any) -> Any:
-    """An LDPC link's range of columns is one value. A function's argument of that name is not."""
+def with_whole_lists(sweep: Any, link: Any) -> Any:
+    """A code's range of columns is one value, and so are its permutation and its constellation. A
+    function's argument of such a name is not."""
     kind = keyword(link.get("type")) if isinstance(link, Mapping) else None
-    if kind != "ldpc" or not isinstance(sweep, dict):
+    if kind in (None, "custom") or not isinstance(sweep, dict):
         return sweep
     whole = dict(sweep)
-    for key in COLUMN_KEYS:
+    for key in COLUMN_KEYS if kind == "ldpc" else ():
         if has_range(given := sweep.get(key)):
             items = given if isinstance(given, list) else [given]
             whole[key] = [[item] if isinstance(item, str) else item for item in items]
-    return whole
+    return whole | {key: [sweep[key]] for key in sweep if is_one_list(key, sweep[key])}
 
 
 def values_of(key: str, given: Any) -> list[Any]:

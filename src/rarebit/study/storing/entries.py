@@ -62,7 +62,7 @@ class Entry:
         link, method = build_link(dumped["link"]), build_method(dumped["method"])
         task = Task(link, method, Stop(**dumped["stop"]), dumped["seed"], dumped["run"])
         if task_id(task) != dumped["id"]:
-            edited = " or ".join(["code", *(key for key in link.file_keys if getattr(link, key))])
+            edited = " or ".join(["code", *link.files])
             raise RarebitError(
                 f"its {edited} was edited during the run; run the same command again"
             )
