@@ -5,8 +5,8 @@ hold; 93% hold overall; and on each bad proposal at most 5% of runs are confiden
 that needs a search or splitting gets fewer seeds, and twice as many for as long as it falls short on those. No
 run of a receiver may be confidently wrong.
 
-The LDPC codes, the codes on QAM and fading, or the receivers of a `--file`, are judged as one group: 90% of its runs are
-reliable, 90% of those hold, and none is confidently wrong.
+The LDPC codes, the codes on QAM and fading, or the receivers of a `--file`, are judged as one group:
+90% of its runs are reliable, 90% of those hold, and none is confidently wrong.
 """
 
 import argparse

@@ -20,7 +20,6 @@ from rarebit.channels.tilts import Marginals, table_of
 from rarebit.kernels.jit import leaf_kernel
 from rarebit.sampling.moves import Move
 
-
 _LOG_ROUGH = 0.15  # a rough tilt's step, for each bit on its axis
 
 

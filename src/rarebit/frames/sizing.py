@@ -27,6 +27,9 @@ _TOLERATED_GAP = 0.015  # of the answer
 _EDGE_SLACK = 1.3  # pilots meet few failures in so narrow a band
 _NO_SHARE = 1e-9
 _MUCH_THE_SAME = 1.5
+_COOLED_PER_TEMPERED = (
+    3.0  # frames, which take about as long; if cooling has half of the answer or more
+)
 
 
 def _early_stops(iterations: int) -> tuple[int, ...]:
@@ -100,13 +103,14 @@ class Part(NamedTuple):
 class Division(NamedTuple):
     """The failures divided at the log ratio `cut`. `growths` are for tempering and cooling, and `gap` is the
     share of the answer that seems to lie on the side of the sampler that does not reach it. Tempering found
-    the share `dropped` beyond the cut, where cooling did not."""
+    the share `dropped` beyond the cut, where cooling did not. `rest` is cooling's share."""
 
     cut: float
     growths: Array
     variances: Array
     gap: float
     dropped: float
+    rest: float
 
 
 def _part(pilots: list[Failures], low: float, high: float = math.inf) -> Part:
@@ -136,7 +140,7 @@ def _division(
     beyond, met = _part(tempered, least, cut), _part(cooled, least, cut).share(log_answer)
     error = beyond.share(log_answer) * math.sqrt(beyond.variance / max(len(tempered), 1))
     dropped = beyond.share(log_answer) - min(error, met) - _EDGE_SLACK * met
-    return Division(cut, growths, np.array(variances), gap, dropped)
+    return Division(cut, growths, np.array(variances), gap, dropped, rest.share(log_answer))
 
 
 def sized(
@@ -162,7 +166,10 @@ def sized(
         tempering = (
             tempering if tempering.steps else replace(tempering, least_log_ratio=tempering.cover)
         )
-    room, extra = budget / (populations.USUAL + 2) - frames.sum(), division.growths - 1
+    # Pilots seldom show how skewed cooling is, and each unit that it then needs costs a tempering too.
+    balanced = _COOLED_PER_TEMPERED * min(2 * division.rest, 1) * division.growths[0] * frames[0]
+    extra = np.maximum(division.growths, [1, balanced / max(frames[1], 1)]) - 1
+    room = budget / (populations.USUAL + 2) - frames.sum()
     growths = 1 + extra * np.clip(room / max(extra @ frames, 1), 0, 1)
     return type(base)(
         tempering and _grown_tempering(chain, tempering, growths[0]),

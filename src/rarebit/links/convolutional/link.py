@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _SEARCH_OVERHEAD = 10  # of a tilted or moved frame, over decoding it
 _CONSTANT_BITS = {"constant": (0, 1), "zeros": (0,), "ones": (1,)}
 _BUDGET_STEPS, _MOST_FRAMES = 10**10, 10**7  # about a minute of decoding at K=7
+_FEWEST_TO_ANNEAL = 5 * 10**6  # frames, on QAM or fading
 _TIMED_STEPS, _FEWEST_TIMED = 128_000, 32
 _TAIL_BITING_PASSES = 4  # typical; a frame takes from one to one for each state
 
@@ -102,7 +103,10 @@ class Convolutional(ConvolutionalKeys):
 
     @property
     def default_budget(self) -> int | None:
-        return min(_BUDGET_STEPS // self.frame_bits, _MOST_FRAMES) if self.frame_bits else None
+        if not self.frame_bits:
+            return None
+        fewest = 0 if self.is_binary else _FEWEST_TO_ANNEAL
+        return max(min(_BUDGET_STEPS // self.frame_bits, _MOST_FRAMES), fewest)
 
     @property
     def megabytes(self) -> float:
