@@ -15,6 +15,7 @@ import contenders
 import numpy as np
 import speed_block
 import speed_ldpc
+import speed_modulated
 from comparing import attempt, check, fastest, row, speed_row, wrong_answers
 from problems import CODE, EQ_9, Q
 
@@ -114,7 +115,8 @@ def chosen_rows():
         if options.only_ldpc
         else [*code_rows(), *bpsk_rows(), *black_box_rows(), *speed_block.splitting_rows()]
     )
-    return [*rows, *speed_ldpc.chain_rows(), *(speed_ldpc.floor_rows(ethernet) if ethernet else ())]
+    rows += [*speed_ldpc.chain_rows(), *speed_modulated.chain_rows(), *speed_modulated.floor_rows()]
+    return [*rows, *(speed_ldpc.floor_rows(ethernet) if ethernet else ())]
 
 
 if __name__ == "__main__":

@@ -1,13 +1,18 @@
 # A 5G code on 16-QAM and 256-QAM, with and without fading. Errors count in its information bits.
 title: 5G (256,128) on QAM
-target_ber: [1e-5, 1e-9]
+target_ber: [1e-3, 1e-6]
 experiments:
-  white noise:
-    link: &code {type: ldpc, code: 5g, n: 256, k: 128, counted_bits: information, bit_interleaver: 5g}
-    sweep: {modulation: [16qam, 256qam], ebn0_db: [5, 7, 11, 13]}
+  16-QAM:
+    link: &code
+      {type: ldpc, code: 5g, n: 256, k: 128, counted_bits: information,
+       modulation: 16qam, bit_interleaver: 5g}
+    sweep: {ebn0_db: [4, 5, 6, 8]}
+  256-QAM:
+    link: {<<: *code, modulation: 256qam}
+    sweep: {ebn0_db: [9, 11, 12, 15]}
   a gain for each symbol:
     link: {<<: *code, channel: rayleigh}
-    sweep: {modulation: [16qam, 256qam], ebn0_db: [9, 13, 20]}
+    sweep: {modulation: [16qam, 256qam], ebn0_db: [7, 9, 14, 21]}
   one gain for the frame:
     link: {<<: *code, channel: rayleigh, fading_symbols: 64}
     sweep: {modulation: [16qam, 256qam], ebn0_db: [20, 35, 70]}

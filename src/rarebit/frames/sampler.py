@@ -63,7 +63,9 @@ class Joined(PopulationSampler):
         """What lies just inside tempering's limit tells of what lies beyond, unless cooling is there.
         And cooling may find waterfall in the tail, which tempering does not reach."""
         whole, parts = totals.tally, totals.parts
-        edge = _share(parts["edge"], whole) - _share(parts["cooled edge"], whole, 1)
+        edge, met = _share(parts["edge"], whole), _share(parts["cooled edge"], whole, 1)
+        # As far as cooling confirms it, tempering's own scatter is no gap.
+        edge = max(edge - met, _share(parts["edge"], whole, -1)) - met
         unreached = _share(parts["cooled tail"], whole, -1) - _share(parts["tail"], whole, 1)
         return _BEYOND_PER_EDGE * max(edge, 0) + max(unreached, 0)
 
