@@ -10,9 +10,12 @@ experiments:
   256-QAM:
     link: {<<: *code, modulation: 256qam}
     sweep: {ebn0_db: [9, 11, 12, 15]}
-  a gain for each symbol:
+  16-QAM, a gain for each symbol:
     link: {<<: *code, channel: rayleigh}
-    sweep: {modulation: [16qam, 256qam], ebn0_db: [7, 9, 14, 21]}
+    sweep: {ebn0_db: [7, 8, 9, 21]}
+  256-QAM, a gain for each symbol:
+    link: {<<: *code, modulation: 256qam, channel: rayleigh}
+    sweep: {ebn0_db: [12, 14, 15, 21]}
   one gain for the frame:
     link: {<<: *code, channel: rayleigh, fading_symbols: 64}
     sweep: {modulation: [16qam, 256qam], ebn0_db: [20, 35, 70]}

@@ -12,9 +12,11 @@ import rarebit
 from rarebit.channels.constellations import constellation_of
 
 APSK = [r * np.exp(2j * np.pi * (k + 0.5) / n) for r, n in ((1, 4), (2.7, 12)) for k in range(n)]
+GRAY = np.array([-3, -1, 3, 1])
 CHANNELS = {
     "16qam": {"modulation": "16qam"},
     "64qam, max-log": {"modulation": "64qam", "demapper": "max-log", "bit_interleaver": "5g"},
+    "16qam, I first": {"modulation": (GRAY[:, None] + 1j * GRAY).ravel()},
     "1024qam, rayleigh": {"modulation": "1024qam", "channel": "rayleigh"},
     "bpsk, rician": {"channel": "rician", "k_factor_db": 6},
     "8psk, blocks": {"modulation": "8psk", "channel": "rayleigh", "fading_symbols": 3},
@@ -171,13 +173,24 @@ def test_cooling_keeps_the_frames_and_weighs_them_back(name, rng):
 
 
 @pytest.mark.parametrize("channel", ["awgn", "rayleigh"])
-def test_the_error_rates_of_16qams_levels_are_the_closed_forms(channel):
-    link = link_with(17, modulation="16qam", demapper="max-log", channel=channel)
+@pytest.mark.parametrize(
+    ("points", "axes", "levels", "tolerance"),
+    [
+        (constellation_of("16qam").points, 2, [0, 0, 1, 1], 0.02),
+        ((GRAY[:, None] - 1j * GRAY).ravel(), 2, [0, 1, 0, 1], 0.02),  # as MATLAB labels it
+        (constellation_of("16qam").points * np.exp(0.3j), 1, [0, 0, 1, 1], 0.1),
+    ],
+)
+def test_the_error_rates_of_16qams_bits_are_the_closed_forms(
+    channel, points, axes, levels, tolerance
+):
+    link = link_with(17, modulation=points, demapper="max-log", channel=channel)
+    assert link.constellation.axes == axes
     c = np.array([1, 9, 25]) * 2 * 10**1.7 / 5
     q = Q(c**0.5) if channel == "awgn" else (1 - (c / (2 + c)) ** 0.5) / 2
-    expected = np.repeat([q @ [1, 1, 0], q @ [2, 1, -1]], 2) / 2
+    expected = np.array([q @ [1, 1, 0], q @ [2, 1, -1]])[levels] / 2
     rates = link.chain().channel.described()["bit_error_rates"]
-    np.testing.assert_allclose(rates, expected, rtol=0.02)
+    np.testing.assert_allclose(rates, expected, rtol=tolerance)
 
 
 def binary_information(snr):

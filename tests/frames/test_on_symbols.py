@@ -110,3 +110,12 @@ def test_a_convolutional_code_errs_as_maximum_likelihood_does(keys, rng):
 def test_auto_meets_an_independent_answer(name):
     problem = PROBLEMS[name]
     assert_agrees(rarebit.estimate(problem.link), problem.truth, problem.truth_rse, 0.1)
+
+
+def test_a_long_frame_lists_the_event_that_its_interleaver_puts_on_one_gain(rng):
+    order = rng.permutation(4404)
+    event = 3000 + np.array([0, 1, 3, 4, 5])  # 11 01 11
+    order = np.append(event, order[~np.isin(order, event)])
+    keys = {"channel": "rayleigh", "fading_symbols": 8, "bit_interleaver": order, "ebn0_db": 35}
+    code = rarebit.Convolutional(generators=[5, 7], frame_bits=2200, **keys).chain().code
+    assert code.group.order == 1 and code.known_patterns()[0].tolist() == event.tolist()

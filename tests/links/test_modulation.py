@@ -42,6 +42,9 @@ def test_modulations_as_typed(given, meant):
         ({"modulation": [1, 1j, -1]}, "3 points.*power of two"),
         ({"modulation": np.arange(2048)}, "2,048 points.*to 1,024"),
         ({"modulation": [1, 1j, -1, 1]}, "one point for the labels 0 and 3"),
+        ({"modulation": np.exp(1j * np.linspace(0, 2 * np.pi, 4))}, "labels 0 and 3"),
+        ({"modulation": [16, 64]}, "looks like a list of orders"),
+        ({"modulation": [True, False]}, "not a point"),
         ({"modulation": [1, np.inf]}, "not a point"),
         ({"modulation": ["qpsk", "16qam"]}, "under `sweep`"),
         ({"channel": "rician"}, "needs `k_factor_db`"),
@@ -113,7 +116,8 @@ def test_esn0_is_for_a_symbol():
 
 
 @pytest.mark.parametrize(
-    ("modulation", "loss_db"), [("qpsk", 0), ([1, 1j, -1j, -1], 0), ([0, 1], 10 * np.log10(2))]
+    ("modulation", "loss_db"),
+    [("qpsk", 0), ([1 + 1j, -1 - 1j], 0), ([1, 1j, -1j, -1], 0), ([0, 1], 10 * np.log10(2))],
 )
 @pytest.mark.parametrize(
     "code", [NR | {"type": "ldpc"}, FRAMES | {"type": "convolutional", "measure": "fer"}]

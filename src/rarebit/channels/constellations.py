@@ -20,7 +20,8 @@ class Constellation:
     """`points` have unit mean power, and a point's index is its label, first bit most significant.
 
     A symbol is sent on `axes` that are alike, and independent once the gain is known: I and Q of a
-    square QAM, or else the whole plane or line. Bit t of a label is level t // `axes` of axis t % `axes`.
+    square QAM, or else the whole plane or line.
+    A bit's *level* is its place among those of its axis.
 
     >>> constellation_of("16qam").axis.ravel() * 10**0.5
     array([ 1.,  3., -1., -3.])
@@ -33,18 +34,36 @@ class Constellation:
         return len(self.points).bit_length() - 1
 
     @cached_property
-    def axis(self) -> Array:
-        """The coordinates of one axis's points, a row for each of its labels."""
-        points = self.points
-        if abs(points.imag).max() < _SAME:
-            return points.real[:, None]
-        if self.bits % 2 == 0:
-            in_phase, quadrature = _halves(self.bits)
+    def _split(self) -> tuple[Array, Array]:
+        points, labels, whole = self.points, np.arange(len(self.points)), np.zeros(self.bits, int)
+        turned = (
+            points if abs(points.imag).max() < _SAME else points / np.sign(points[1] - points[0])
+        )
+        if np.ptp(turned.imag) < _SAME:
+            return turned.real[:, None], whole
+        masks = 1 << np.arange(self.bits)[::-1]
+        on_q = abs(points.real[labels ^ masks[:, None]] - points.real).max(axis=1) < _SAME
+        if 2 * on_q.sum() == self.bits:
+            in_phase, quadrature = _halves(on_q)
             line = np.zeros(2 ** (self.bits // 2))
             line[in_phase] = points.real
-            if abs(line[in_phase] + 1j * line[quadrature] - points).max() < _SAME:
-                return line[:, None]
-        return np.column_stack([points.real, points.imag])
+            if min(abs(sign * line[quadrature] - points.imag).max() for sign in (1, -1)) < _SAME:
+                return line[:, None], on_q.astype(int)
+        return np.column_stack([points.real, points.imag]), whole
+
+    @property
+    def axis(self) -> Array:
+        """The coordinates of one axis's points, a row for each of its labels."""
+        return self._split[0]
+
+    @property
+    def axis_of(self) -> Array:
+        """By bit of a label."""
+        return self._split[1]
+
+    @property
+    def level_of(self) -> Array:
+        return np.array([sum(self.axis_of[:bit] == axis) for bit, axis in enumerate(self.axis_of)])
 
     @property
     def levels(self) -> int:
@@ -69,7 +88,10 @@ def _named(name: str) -> Array:
         return np.exp(2j * np.pi * np.argsort(steps ^ steps >> 1) / 8)
     if name not in _QAM_BITS:
         return _gray_line(1 if name == "bpsk" else 2)
-    line, (in_phase, quadrature) = _gray_line(_QAM_BITS[name] // 2), _halves(_QAM_BITS[name])
+    line, (in_phase, quadrature) = (
+        _gray_line(_QAM_BITS[name] // 2),
+        _halves(np.arange(_QAM_BITS[name]) % 2 == 1),
+    )
     return line[in_phase] + 1j * line[quadrature]
 
 
@@ -81,8 +103,9 @@ def _gray_line(bits: int) -> Array:
     return np.concatenate([sizes, -sizes])
 
 
-def _halves(bits: int) -> tuple[Array, Array]:
-    """For each label, the number that its bits 0, 2, … spell, and that of its bits 1, 3, …."""
+def _halves(on_q: Array) -> tuple[Array, Array]:
+    """For each label, the number that its bits on I spell, and that of its bits `on_q`."""
+    bits = len(on_q)
     digits = np.arange(2**bits)[:, None] >> np.arange(bits)[::-1] & 1
     values = 1 << np.arange(bits // 2)[::-1]
-    return digits[:, ::2] @ values, digits[:, 1::2] @ values
+    return digits[:, ~on_q] @ values, digits[:, on_q] @ values

@@ -12,13 +12,14 @@ _GRADES = 256  # of a block's information
 
 
 def level_error_rates(axis: Axis) -> Array:
-    """By quadrature. An LLR of 0 counts as half an error."""
-    noise = axis.noise_cells(_CELLS, _MOST_CELLS)
-    chances = np.exp(noise.log_chances)
-    rates = [
-        (1 - np.sign(axis.llrs(amplitude, noise))).mean(axis=0) / 2 @ chances
-        for amplitude in axis.fading.typical
-    ]
+    """By quadrature. Where an LLR changes its sign within a cell, a share of that is wrong."""
+    noise, rates = axis.noise_cells(_CELLS, _MOST_CELLS), []
+    for amplitude in axis.fading.typical:
+        llrs = axis.llrs(amplitude, noise)
+        grid = llrs.reshape(*llrs.shape[:2], *[noise.side] * noise.dimensions)
+        slopes = np.sqrt(sum(np.gradient(grid, axis=each) ** 2 for each in range(2, grid.ndim)))
+        wrong = np.clip(0.5 - llrs / (slopes.reshape(llrs.shape) + 1e-20), 0, 1)
+        rates.append(wrong.mean(axis=0) @ np.exp(noise.log_chances))
     return np.exp(axis.fading.log_chances) @ rates
 
 

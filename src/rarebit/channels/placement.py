@@ -27,8 +27,8 @@ class Placement:
         self.gain_of = np.arange(self.axes) // (per_symbol * fading_symbols or self.axes)
         self.gains = int(self.gain_of[-1] + 1) * bool(fading_symbols)
         self.outages = self.gains * (self.gains <= _MOST_OUTAGES)
-        levels, axes = np.divmod(self.label_bits, per_symbol)
-        axes += symbols * per_symbol
+        levels = constellation.level_of[self.label_bits]
+        axes = constellation.axis_of[self.label_bits] + symbols * per_symbol
         self.layout = Layout(self.gains, self.gain_of.astype(np.uint32), axes, levels)
         # An outage rides on its gain's first axis, as one more level.
         self.site_axes = np.append(np.searchsorted(self.gain_of, np.arange(self.outages)), axes)

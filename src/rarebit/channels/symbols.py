@@ -42,7 +42,8 @@ class Symbols:
     """Heat is ln of a loss in amplitude against the noise. The gains take the share `fade` of it and the
     noise the rest, in the ratio that makes cooling shortest. `rate` is the code's."""
 
-    is_soft, has_like_bits, llr = True, False, (0.0, 1.0)
+    is_soft, has_like_bits = True, False
+    llr = -0.0, 1.0  # adding that keeps the sign of an LLR of 0, which settles a tie
 
     def __init__(self, axis: Axis, placement: Placement, rate: float) -> None:
         self.axis, self.placement, self.fading, self._rate = axis, placement, axis.fading, rate
@@ -59,7 +60,7 @@ class Symbols:
     def described(self) -> dict[str, Any]:
         """For the report: the error rate of each bit of a label, and in block fading the outages."""
         placement = self.placement
-        rates = np.repeat(level_error_rates(self.axis), self.axis.constellation.axes)
+        rates = level_error_rates(self.axis)[self.axis.constellation.level_of]
         if not self.outages:
             return {"bit_error_rates": rates.tolist()}
         shares = np.bincount(placement.gain_of[placement.layout.axes]) / placement.stream

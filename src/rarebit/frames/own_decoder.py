@@ -81,5 +81,6 @@ class OwnDecoder:
         errors, noise = self.decoded(frames)[-1], frames[:, : self._channel.sent]
         if self._code.ports.places[self._width].min() < 0:
             return self._guide.trace(noise)._replace(wrong=self.count(errors))
-        totals = np.pad(-noise, ((0, 0), (0, self._code.length - noise.shape[1])))
+        sureness = noise if self._channel.llr[1] > 0 else -noise
+        totals = np.pad(sureness, ((0, 0), (0, self._code.length - noise.shape[1])))
         return Trace(self.count(errors), totals, errors.astype("f4"))

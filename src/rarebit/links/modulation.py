@@ -32,6 +32,8 @@ SOFT_CHANNELS = {
     "rayleigh": ENERGY_KEYS,
     "rician": (*ENERGY_KEYS, "k_factor_db"),
 }
+_ORDERS = {2**bits for bits in range(1, 17)}
+_COINCIDENT = 1e-6  # of the largest point
 _INTERLEAVERS = ("none", "5g")
 _ALIASES = {"4qam": "qpsk", "4psk": "qpsk", "2psk": "bpsk", "2pam": "bpsk", "4pam": "pam4"}
 _POINTS = "a list of complex points, or of pairs [I, Q], in the order of their labels"
@@ -205,6 +207,12 @@ def _points_of(given: Any) -> Modulation:
             f" {_POINTS}",
             "modulation",
         )
+    if given and all(type(each) in (int, float) and each in _ORDERS for each in given):
+        raise SettingError(
+            f"`modulation` is {shortened(list(given))}, which looks like a list of orders; write names"
+            " such as 16qam, under `sweep`, or give points as pairs [I, Q]",
+            "modulation",
+        )
     if not 2 <= len(given) <= MAX_POINTS or len(given) & (len(given) - 1):
         several = "; to try several, list them under `sweep`" * _has_names(given)
         raise SettingError(
@@ -213,10 +221,10 @@ def _points_of(given: Any) -> Modulation:
             "modulation",
         )
     points = [_point(plain(each)) for each in given]
-    if len(set(points)) < len(points):
-        twice = next(label for label, point in enumerate(points) if point in points[:label])
+    scaled = np.array(points) / (max(map(abs, points)) or 1)
+    if (pairs := np.argwhere(np.triu(abs(scaled[:, None] - scaled) < _COINCIDENT, 1))).size:
         raise SettingError(
-            f"`modulation` has one point for the labels {points.index(points[twice])} and {twice}",
+            f"`modulation` has one point for the labels {pairs[0, 0]} and {pairs[0, 1]}",
             "modulation",
         )
     return tuple((point.real, point.imag) for point in points)
@@ -234,7 +242,7 @@ def _as_complex(given: Any) -> complex:
             return complex(real, imaginary)
         if isinstance(given, str):  # MATLAB writes 1 - 1i
             return complex(re.sub(r"\s", "", given).replace("i", "j"))
-        return complex(given)
+        return complex("nan" if isinstance(given, bool) else given)
     except (TypeError, ValueError, OverflowError):
         return complex("nan")
 

@@ -4,6 +4,7 @@ import os
 import re
 from functools import lru_cache
 from pathlib import Path
+from tokenize import TokenError
 
 import numpy as np
 
@@ -73,7 +74,7 @@ def _rows_in(path: Path, *stamp: int) -> Array:
     if is_numpy:
         try:
             return np.array(np.load(path, mmap_mode="r"), float, ndmin=1)
-        except (ValueError, TypeError):
+        except (ValueError, TypeError, EOFError, SyntaxError, TokenError):
             raise RarebitError(f"{path.name} is not an array of numbers") from None
     with open_text(path) as text:
         content = _COMMENT.sub("", text.read().translate(LOOKALIKES))

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from rarebit.arrays import Array
 from rarebit.channels.constellations import Constellation, constellation_of
 from rarebit.drawing.content import Section, heading, pick, setting
 from rarebit.drawing.curves import series_style
@@ -66,9 +67,10 @@ def _figure(curve: Rows, x: str | None) -> Figure:
     grid.set_width_ratios([2, 1.1, 0.9])
     constellation = constellation_of(curve[0]["modulation"])
     _draw_points(plane, constellation)
-    curve, step = curve.along(x) if x else curve, constellation.axes
-    for index, bit in enumerate(range(0, constellation.bits, step)):
-        label = ", ".join(f"b{each}" for each in range(bit, bit + step))
+    curve, levels = curve.along(x) if x else curve, constellation.level_of
+    for index in range(constellation.levels):
+        bits = np.flatnonzero(levels == index)
+        label, bit = ", ".join(f"b{each}" for each in bits), bits[0]
         places, values = (
             curve.values(x) if x else [0],
             [_rates(row)[bit] or np.nan for row in curve],
@@ -79,7 +81,7 @@ def _figure(curve: Rows, x: str | None) -> Figure:
     rate_axis(rates, literal(heading(x or "")), "", "error rate before decoding")
     rates.tick_params(bottom=bool(x), labelbottom=bool(x))
     legend(rates)
-    _draw_shares(shares, curve, x, step)
+    _draw_shares(shares, curve, x, levels)
     return figure
 
 
@@ -103,14 +105,14 @@ def _draw_points(axes: Axes, constellation: Constellation) -> None:
     axes.grid(False)
 
 
-def _draw_shares(axes: Axes, curve: Rows, x: str | None, step: int) -> None:
+def _draw_shares(axes: Axes, curve: Rows, x: str | None, levels: Array) -> None:
     known = curve.such_that(lambda row: row.reliable and "floor_by_label_bit" in row.details)
     if not known:
         axes.set_axis_off()
         axes.text(0.5, 0.5, "no reliable point\nhas a floor", ha="center", color="0.4")
         return
     shares = (row := known.least("estimate")).details["floor_by_label_bit"]
-    colours = [COLOURS[bit // step % len(COLOURS)] for bit in range(len(shares))]
+    colours = [COLOURS[level % len(COLOURS)] for level in levels]
     axes.barh([f"b{bit}" for bit in range(len(shares))], shares, color=colours)
     axes.invert_yaxis()
     axes.set(title="where the floor lies", xlabel=literal(f"at {setting(x, row[x])}" if x else ""))

@@ -1,16 +1,17 @@
 """A code in frames as the estimator for frames sees it: its weak patterns are error events."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
 from rarebit.arrays import Array, Rng
+from rarebit.channels.symbols import Symbols
 from rarebit.frames.parts import LARGEST, NO_BIT
 from rarebit.frames.symmetry import Group
 from rarebit.links.convolutional.frame import Frame
 
-_MOST_SHIFTS = 2048  # a longer frame's events are too many to list, and annealing finds them
+_MOST_SHIFTS = 2048  # a longer frame's events are too many to list, and annealing finds most
 _BEAM, _KNOWN, _LISTED, _LONGEST = 4000, 150, 3000, 200
 
 
@@ -20,23 +21,47 @@ def sent_outputs(frame: Frame) -> Array:
     return kept[:, None] >> np.arange(frame.code.outputs) & 1 == 1
 
 
+def _period_bits(frame: Frame) -> int:
+    return int(np.bitwise_count(frame.code.kept).sum())
+
+
 class ErrorEvents:
-    def __init__(self, frame: Frame) -> None:
-        self._frame, self.length = frame, frame.sent_bits
+    def __init__(self, frame: Frame, channel: Symbols) -> None:
+        self._frame, self._channel, self.length = frame, channel, frame.sent_bits
+
+    @cached_property
+    def _events(self) -> Array:
+        """The likeliest first. In a long frame, each stands alone: an interleaver may put one on few
+        gains or weak bits, and annealing would miss it."""
+        events, period = _lightest(self._frame), _period_bits(self._frame)
+        if self.group.order * period >= self.length:
+            return events
+        best, bounds = events[:0], np.zeros(0)
+        for event in events[:_KNOWN]:
+            placed = (event + np.arange(0, self.length, period)[:, None]) % self.length
+            placed[:, event == NO_BIT] = NO_BIT
+            rows, places = np.nonzero(placed != NO_BIT)
+            sites, tilts = placed[rows, places] + self._channel.outages, np.full(len(rows), 0.5)
+            bounds = np.append(
+                bounds, self._channel.log_normalisers_by_row(len(placed), rows, sites, tilts)
+            )
+            kept = np.argsort(-bounds, kind="stable")[:_LISTED]
+            best, bounds = np.concatenate([best, placed])[kept], bounds[kept]
+        return best
 
     @property
     def group(self) -> Group:
         return _shifts(self._frame)
 
     def known_patterns(self) -> list[Array]:
-        return [row[row != NO_BIT] for row in _lightest(self._frame)[:_KNOWN]]
+        return [row[row != NO_BIT] for row in self._events[:_KNOWN]]
 
     def listed_patterns(self, rng: Rng) -> Array:
-        return _lightest(self._frame)
+        return self._events
 
     def grow(self, rng: Rng, starts: Array, sizes: Array) -> tuple[Array, Array]:
         """Light events at random, whatever the `starts`. All are as strong."""
-        events = _lightest(self._frame)
+        events = self._events
         chosen = (len(events) ** rng.random(len(starts))).astype(int) - 1
         return events[chosen], np.zeros(len(starts), int)
 
@@ -55,7 +80,7 @@ class ErrorEvents:
 def _shifts(frame: Frame) -> Group:
     """Round the frame, by whole periods of the puncturing. With a zero tail, the few events that
     wrap round are none, and only waste draws."""
-    period, length = int(np.bitwise_count(frame.code.kept).sum()), frame.sent_bits
+    period, length = _period_bits(frame), frame.sent_bits
     order = -(-length // period)
     shifts = period * np.arange(order if order <= _MOST_SHIFTS else 1, dtype=np.uint32)
     images = (np.arange(length, dtype=np.uint32)[:, None] + shifts) % (order * period)

@@ -65,7 +65,7 @@ class Convolutional(ConvolutionalKeys):
         assert self.frame
         decoder = LlrDecoder(self.frame, self.decisions == "hard")
         channel = self.symbols(self.stream_bits)
-        return Chain(ErrorEvents(self.frame), channel, decoder, self.measure == "ber")
+        return Chain(ErrorEvents(self.frame, channel), channel, decoder, self.measure == "ber")
 
     def identity(self) -> dict[str, Any]:
         return self.with_interleaver_digest(super().identity())

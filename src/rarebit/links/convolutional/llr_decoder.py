@@ -24,7 +24,7 @@ class LlrDecoder:
     def _levels(self, llrs: Array) -> Array:
         """A fade's LLRs span more than 16 bits do, so each frame has a scale of its own."""
         limit = self._frame.code.metric_limit
-        if self._hard:  # an LLR's last bits settle ties, so that a frame always has one outcome
+        if self._hard:  # an LLR's last bits settle nearly all ties, so a frame keeps its outcome
             jitter = llrs.view(np.uint32) % (1 + limit // (4 * _JITTER))
             return np.sign(llrs) * (limit - jitter.astype("f4"))
         scales = limit / (_SURE * np.maximum(-llrs.min(axis=1, keepdims=True), 1e-20))
