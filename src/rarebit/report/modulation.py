@@ -102,6 +102,7 @@ def _draw_points(axes: Axes, constellation: Constellation) -> None:
     title = "labels" if binary else "labels in hexadecimal" if len(points) <= _MOST_LABELLED else ""
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", xlabel="I", ylabel="Q")
     axes.set_title(title)
+    axes.locator_params(nbins=5)
     axes.grid(False)
 
 
