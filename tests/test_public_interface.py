@@ -29,7 +29,7 @@ WAVEFORM = (
 )
 BLOCK = (
     "n k t channel ebn0_db esn0_db p propagation snr_db dfe isi noise_filter precoding interleave"
-    " measure"
+    " measure bit_mux lanes pre_fec_ber"
 )
 MODULATION = "modulation k_factor_db fading_symbols demapper bit_interleaver"
 KEYS = {

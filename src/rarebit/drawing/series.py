@@ -35,7 +35,9 @@ def own_name(key: str) -> str:
 def is_logarithmic(rows: Rows, x: str) -> bool:
     """Whether the sweep steps through decades, as one of a flip probability does."""
     values = rows.values(x)
-    wide = x.startswith("p_") or own_name(x) == "p" or values.max() >= 100 * values.min()
+    wide = (
+        x.startswith(("p_", "pre_fec")) or own_name(x) == "p" or values.max() >= 100 * values.min()
+    )
     return bool(values.min() > 0 and wide and not x.endswith("_db"))
 
 

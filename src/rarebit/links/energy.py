@@ -9,12 +9,14 @@ from rarebit.errors import SettingError
 from rarebit.hints import PAM4_SNR
 
 ENERGY_KEYS = ("ebn0_db", "esn0_db")
+_LEVELS = (*ENERGY_KEYS, "snr_db", "p")
 
 
 class EnergyLink(Link):
     """If some of its channels have no such ratio, `channel_keys` lists the keys of each."""
 
     channel_keys: ClassVar[dict[str, tuple[str, ...]]] = {}
+    noise_key: ClassVar[str] = ""  # a key that may set any channel's noise in place of its own
     ebn0_db: Decibels | None = None
     esn0_db: Decibels | None = None
 
@@ -38,6 +40,9 @@ class EnergyLink(Link):
                 [k for k in others if k in (*ENERGY_KEYS, "snr_db")], f"{reason}: {PAM4_SNR}"
             )
         self.refuse(others, reason)
+        if getattr(self, self.noise_key, None):
+            self.refuse(_LEVELS, f"and `{self.noise_key}` both set the noise; give one of them")
+            own = tuple(key for key in own if key not in _LEVELS)
         if ENERGY_KEYS[0] in own and not has_energy:
             raise SettingError(f"the `channel` {channel} needs `ebn0_db` or `esn0_db`", "channel")
         for key in own:

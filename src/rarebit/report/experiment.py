@@ -29,7 +29,7 @@ from rarebit.text import common_reason
 _DEFAULT_TARGETS = (1e-6, 1e-9, 1e-12, 1e-15)
 _DISCRETE = {"order", "samples_per_symbol", "filter_order", "dimensions", "size"}
 _DISCRETE |= {"llr_bits", "total_bits", "iterations", "base_graph", "lifting"}
-_DISCRETE |= {"interleave", "t", "symbol_bits", "soft_bits", "fading_symbols"}
+_DISCRETE |= {"interleave", "t", "symbol_bits", "soft_bits", "fading_symbols", "bit_mux", "lanes"}
 _QUOTED_CROSSINGS = 4
 _MAX_POINTS_WITHOUT_AXIS = 40
 _COMPARISON = ("reference", "reference_kind", "relative_error", "gain_trials", "gain_cpu")

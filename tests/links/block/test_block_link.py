@@ -102,7 +102,8 @@ def test_the_report_has_the_errors_before_decoding_and_what_was_assumed(tmp_path
     note = "assumed t = 15 and symbols of 10 bits"
     assert f"Note: {note}" in done.stdout
     assert f"Note: {note}" in (tmp_path / "reports/report.html").read_text("utf-8")
-    assert set(pd.read_csv(tmp_path / "results/estimates.csv")["reason"][:4]) == {note}
+    reasons = pd.read_csv(tmp_path / "results/estimates.csv")["reason"][:4]
+    assert reasons.str.startswith(f"{note}; assumed no bit multiplexing").all()
     monkeypatch.setattr("rarebit.launching.summary._MOST_ROWS", 1)
     print_results(tmp_path / "results/estimates.parquet", None, overview := io.StringIO())
     assert f"Note (kp4): {note}" in overview.getvalue()

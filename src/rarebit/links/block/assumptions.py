@@ -4,6 +4,7 @@ from rarebit.base.link import Assumption
 from rarebit.links.block.bch import broadcast_design, fitting_designs, strongest_design
 from rarebit.links.block.code import BlockCode
 
+_KP4 = (544, 514)
 _USUAL_SYMBOL_BITS = (8, 10)  # short codes are mostly shortened from these: bytes, and Ethernet's
 
 
@@ -27,8 +28,8 @@ def of_bch(n: int, k: int) -> Assumption:
 
 def of_reed_solomon(code: BlockCode, t_given: bool, bits_given: bool) -> Assumption | None:
     """
-    >>> of_reed_solomon(BlockCode(544, 514, 10, 15), False, False).text
-    'assumed t = 15 and symbols of 10 bits'
+    >>> of_reed_solomon(BlockCode(528, 514, 10, 7), False, False).text
+    'assumed t = 7 and symbols of 10 bits'
     """
     chosen = [f"t = {code.t}"] * (not t_given)
     chosen += [f"symbols of {code.symbol_bits} bits"] * (not bits_given)
@@ -37,7 +38,14 @@ def of_reed_solomon(code: BlockCode, t_given: bool, bits_given: bool) -> Assumpt
         sizes = " or ".join(map(str, rivals))
         doubt = f"a code of {code.n:,} symbols may well have {sizes} bits in each"
         return Assumption(f"{text}, but {doubt}: give `symbol_bits`", True)
-    return Assumption(text) if chosen else None
+    notes = [text] * bool(chosen) + [_multiplexing(code)] * ((code.n, code.k) == _KP4)
+    return Assumption("; ".join(notes)) if notes else None
+
+
+def _multiplexing(code: BlockCode) -> str:
+    if code.bit_mux > 1:
+        return f"{code.bit_mux} code symbols are multiplexed bit by bit"
+    return "assumed no bit multiplexing: where errors come in bursts, a `bit_mux` can raise the FER many times"
 
 
 def _other_symbol_bits(n: int) -> list[int]:

@@ -21,6 +21,9 @@ class BlockFamily(Family):
     def tune(self, link: BlockLink, rng: Rng, allowance: int) -> Tuning:
         if recursion.is_solvable(link.block, link.line):
             return Tuning(Exact(recursion.word_errors(link.block, link.line)), "an exact recursion")
+        if link.block.subcodes > 1:
+            note = "used plain Monte Carlo, since this line is beyond the recursion, and splitting takes no flits"
+            return Tuning(Counting(), "plain Monte Carlo", notes=[note])
         if splitting.least_seconds(link) > _LONGEST_SPLITTING_SECONDS:
             return _count_long_words(link, rng, allowance)
         return split_or_count(link, rng, allowance, _WORTH_COUNTING)

@@ -41,6 +41,8 @@ def _outcomes(line: Line, slips: tuple[int, ...]) -> Array:
 
 def transitions(line: Line, by_bit: bool) -> Array:
     """Chances by mask, state and next state. Unless `by_bit`, a mask tells only how many bits err."""
+    if line.bits == 1:  # two of them at a time
+        return np.kron(*[[1 - line.p, line.p]] * 2).reshape(4, 1, 1)
     depth, widest, levels = _shape(line, by_bit)
     histories = itertools.product(range(-widest, widest + 1), repeat=depth)
     states = {state: i for i, state in enumerate(itertools.product(histories, range(levels)))}

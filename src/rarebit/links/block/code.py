@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from rarebit.arrays import Array
 from rarebit.errors import SettingError
 from rarebit.links.block.bch import broadcast_design, most_bch_errors
 
 MAX_SYMBOLS, MAX_SYMBOL_BITS = 2**16 - 1, 16
+MAX_BIT_MUX, MAX_LANES = 16, 32
 NO_SYMBOL = -1
 _ETHERNET_FRAME_BITS = 672  # 64 bytes, with the preamble and the gap
 
@@ -16,13 +14,17 @@ _ETHERNET_FRAME_BITS = 672  # 64 bytes, with the preamble and the gap
 @dataclass(frozen=True)
 class BlockCode:
     """A word with more than `t` wrong symbols fails. `interleave` words take turns on the line,
-    symbol by symbol."""
+    symbol by symbol, and `multiplexing` tells how they are sent. With `subcodes`, a word's symbols take
+    turns among so many codes, and it fails if any of them does."""
 
     n: int
     k: int
     symbol_bits: int
     t: int
     interleave: int = 1
+    bit_mux: int = 1
+    lanes: int = 1
+    subcodes: int = 1
 
     @property
     def bits(self) -> int:
@@ -33,22 +35,9 @@ class BlockCode:
         """The line's bits from one symbol of a word to its next."""
         return self.symbol_bits * self.interleave
 
-    def offsets(self, line_bits: int) -> dict[int, float]:
-        """The share of the words that begin at each bit of a line symbol of `line_bits`."""
-        words = np.arange(2 * self.interleave)
-        turns, places = np.divmod(words, self.interleave)
-        starts = (turns * self.n * self.stride + places * self.symbol_bits) % line_bits
-        return {int(start): float(np.mean(starts == start)) for start in np.unique(starts)}
-
-    def owners(self, line_bits: int, offset: int) -> Array:
-        """By line symbol, and by its first and second bit: that bit's symbol in one word."""
-        span = offset + (self.n - 1) * self.stride + self.symbol_bits
-        steps = -(-span // line_bits)
-        symbols, places = np.divmod(np.arange(steps * line_bits) - offset, self.stride)
-        owned = (places < self.symbol_bits) & (symbols >= 0) & (symbols < self.n)
-        owners = np.full((steps, 2), NO_SYMBOL, np.int32)
-        owners[:, :line_bits] = np.where(owned, symbols, NO_SYMBOL).reshape(steps, line_bits)
-        return owners
+    @property
+    def group_bits(self) -> int:
+        return self.symbol_bits * self.bit_mux
 
     def frame_loss_ratio(self, fer: float) -> float:
         """Of the shortest Ethernet frames. A failed word spoils the words interleaved with it, and
@@ -59,6 +48,9 @@ class BlockCode:
         """
         frames = self.k * self.symbol_bits / _ETHERNET_FRAME_BITS
         return min(fer * (self.interleave + 1 / (round(frames) or frames)), 1.0)
+
+
+PCIE6 = BlockCode(256, 250, 8, 1, subcodes=3)
 
 
 def _check_sizes(n: int, k: int) -> None:

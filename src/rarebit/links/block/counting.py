@@ -11,6 +11,7 @@ from rarebit.arrays import Rng
 from rarebit.inference.tally import Totals
 from rarebit.kernels.clock import off_the_clock
 from rarebit.links.block.link import BlockLink
+from rarebit.links.block.multiplexing import period
 from rarebit.links.block.words import WordSampler, parts_of, tally_of
 
 _UNIT_BITS = 2**12  # few bursts reach from one such stretch into the next
@@ -27,7 +28,10 @@ class Counting(WordSampler):
         if link.line.bits == 1:
             return 1
         turns = math.ceil(_UNIT_BITS / (link.block.bits * link.interleave))
-        return link.interleave * (turns + turns * link.interleave * link.block.bits % 2)
+        symbols = period(link.block, link.line.bits)  # every way that a word lies, equally often
+        return link.interleave * (
+            turns + -turns % (symbols // math.gcd(symbols, link.block.n * link.interleave))
+        )
 
     def least_chunk(self, link: BlockLink) -> int:
         return min(self._block(link), 512)
@@ -40,7 +44,11 @@ class Counting(WordSampler):
             from rarebit.links.block.stream import count_words
 
         # With independent errors, it makes no difference which word a symbol belongs to.
-        code = replace(link.block, interleave=1) if link.line.bits == 1 else link.block
+        code = (
+            replace(link.block, interleave=1, bit_mux=1, lanes=1)
+            if link.line.bits == 1
+            else link.block
+        )
         words, block = self.unit_trials(link), self._block(link)
         histogram, scores, rates, hits = np.zeros(code.t + 2), [], [], 0
         for done in range(0, units, block):

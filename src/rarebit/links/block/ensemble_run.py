@@ -1,6 +1,7 @@
 """One run of the weighted ensemble on a code and a line."""
 
 import math
+from functools import reduce
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from rarebit.links.block.code import BlockCode
 from rarebit.links.block.ensemble import Starts, follow
 from rarebit.links.block.errors import WordErrors
 from rarebit.links.block.line import Line
+from rarebit.links.block.multiplexing import owners_on, placements, together
 
 _PARTICLES_PER_START = 32
 _MOST_STARTS = 2**16  # a longer word takes them again
@@ -21,9 +23,9 @@ _WIDTH_POWER = 0.75  # a kind that spans many symbols needs nearly as many times
 
 
 def cluster_gap(code: BlockCode, line: Line) -> int:
-    """The right decisions that end a cluster. They clear the equaliser, the precoder and the code
-    symbol, and then make the right run that a start follows."""
-    return max(len(line.dfe) + starts.right_run(line), code.symbol_bits // line.bits + 2)
+    """The right decisions that end a cluster. They clear the equaliser, the precoder and the group
+    of code symbols, and then make the right run that a start follows."""
+    return max(len(line.dfe) + starts.right_run(line), code.group_bits // line.bits + 2)
 
 
 def _kinds(code: BlockCode, line: Line) -> Kinds:
@@ -44,10 +46,11 @@ def run_ensemble(
     """Also returns the chance that the word begins in a burst as old as half the `warm_up`. The
     chance of a right run is counted on `run_symbols`."""
     sums, lasting = np.zeros((2, code.t + 2)), 0.0
-    for offset, share in code.offsets(line.bits).items():
-        owners = code.owners(line.bits, offset)
-        vector, old = _run(code, line, owners, rng, particles, warm_up, run_symbols)
-        sums, lasting = sums + share * vector.reshape(2, -1), lasting + share * old
+    for lanes, share in placements(code, line.bits).items():
+        owners = (owners_on(code, line.bits, lane) for lane in lanes)
+        runs = [_run(code, line, each, rng, particles, warm_up, run_symbols) for each in owners]
+        sums += share * reduce(together, (vector.reshape(2, -1) for vector, _ in runs))
+        lasting += share * sum(old for _, old in runs)
     return WordErrors(sums[0], sums[1] / code.bits), lasting
 
 

@@ -1,7 +1,7 @@
 """Reed–Solomon and BCH codes with bounded-distance decoding, on binary and PAM4 lines."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal
@@ -13,16 +13,29 @@ from scipy import special
 from rarebit.base.link import Assumption, Decibels, Reference, linear
 from rarebit.errors import SettingError
 from rarebit.hints import suggestion
-from rarebit.links.block import recursion
+from rarebit.links.block import pre_fec, recursion
 from rarebit.links.block.assumptions import of_bch, of_reed_solomon
-from rarebit.links.block.code import MAX_SYMBOL_BITS, MAX_SYMBOLS, BlockCode, bch, reed_solomon
+from rarebit.links.block.code import (
+    MAX_BIT_MUX,
+    MAX_LANES,
+    MAX_SYMBOL_BITS,
+    MAX_SYMBOLS,
+    PCIE6,
+    BlockCode,
+    bch,
+    reed_solomon,
+)
 from rarebit.links.block.line import MAX_TAPS, MEAN_POWER, Line
 from rarebit.links.energy import ENERGY_KEYS, EnergyLink
 from rarebit.spec import keyword
 
 Taps = Annotated[tuple[Annotated[float, Field(ge=-1e9, le=1e9)], ...], Field(max_length=MAX_TAPS)]
-_NAMED = {"kp4": (544, 514), "kr4": (528, 514)}
-_CHANNEL_OF = {"snr_db": "pam4", "propagation": "bursts"}  # keys that one channel alone needs
+_NAMED = {"kp4": (544, 514), "kr4": (528, 514), "pcie6": (PCIE6.n, PCIE6.k)}
+_CHANNEL_OF = {
+    "snr_db": "pam4",
+    "propagation": "bursts",
+    "pre_fec_ber": "pam4",
+}  # the first that is given
 _MAX_INTERLEAVE, _LARGEST_TAP = 32, 2
 _SYMBOL_SECONDS, _PARTICLE_SLOWER = 3e-9, 80
 _TIMED_BITS = 2**20
@@ -40,6 +53,7 @@ class BlockLink(EnergyLink):
         "bursts": ("p", "propagation"),
         "pam4": ("snr_db", "dfe", "isi", "noise_filter"),
     }
+    noise_key: ClassVar[str] = "pre_fec_ber"
     t: int | None = Field(None, ge=0)
     channel: Literal["awgn", "bsc", "bursts", "pam4"] = "awgn"
     p: float | None = Field(None, gt=0, lt=1)
@@ -50,6 +64,9 @@ class BlockLink(EnergyLink):
     noise_filter: Taps = ()
     precoding: bool = False
     interleave: int = Field(1, ge=1, le=_MAX_INTERLEAVE)
+    bit_mux: int = Field(1, ge=1, le=MAX_BIT_MUX)
+    lanes: int = Field(1, ge=1, le=MAX_LANES)
+    pre_fec_ber: float | None = Field(None, ge=1e-30, le=0.1)
     measure: Literal["fer", "ber"] = "fer"
 
     @model_validator(mode="before")
@@ -82,6 +99,10 @@ class BlockLink(EnergyLink):
             self.refuse(["precoding"], "is for PAM4, so it needs the `channel` pam4 or bursts")
         if self.noise_filter and not np.linalg.norm(self.noise_filter):
             raise SettingError("`noise_filter` needs a tap that is not 0", "noise_filter")
+        if self.pre_fec_ber and self.channel == "pam4":
+            pre_fec.check_solvable(self._slicer(1.0))
+        elif self.pre_fec_ber:
+            _ = self.line
         _ = self.block
         return self
 
@@ -90,21 +111,34 @@ class BlockLink(EnergyLink):
 
     @cached_property
     def block(self) -> BlockCode:
-        return replace(self._code(), interleave=self.interleave)
+        return replace(
+            self._code(), interleave=self.interleave, bit_mux=self.bit_mux, lanes=self.lanes
+        )
+
+    def _slicer(self, sigma: float) -> Line:
+        colour = np.trim_zeros(np.array(self.noise_filter or [1.0]))
+        return Line(
+            bits=2,
+            sigma=sigma,
+            dfe=tuple(np.trim_zeros(self.dfe, "b")),
+            isi=tuple(np.trim_zeros(self.isi, "b")),
+            colour=tuple((colour / np.linalg.norm(colour)).tolist()),
+            precoding=self.precoding,
+        )
 
     @cached_property
     def line(self) -> Line:
         if self.snr_db is not None:
-            colour = np.trim_zeros(np.array(self.noise_filter or [1.0]))
-            return Line(
-                bits=2,
-                sigma=math.sqrt(MEAN_POWER / linear(self.snr_db)),
-                dfe=tuple(np.trim_zeros(self.dfe, "b")),
-                isi=tuple(np.trim_zeros(self.isi, "b")),
-                colour=tuple((colour / np.linalg.norm(colour)).tolist()),
-                precoding=self.precoding,
-            )
-        p = self.p or float(special.ndtr(-math.sqrt(2 * self.bits_per_symbol * self.ebn0)))
+            return self._slicer(math.sqrt(MEAN_POWER / linear(self.snr_db)))
+        if self.pre_fec_ber and self.channel == "pam4":
+            return pre_fec.with_sigma_for(self._slicer(1.0), self.pre_fec_ber)
+        p = (
+            self.p
+            or self.pre_fec_ber
+            or float(special.ndtr(-math.sqrt(2 * self.bits_per_symbol * self.ebn0)))
+        )
+        if self.pre_fec_ber and self.propagation is not None:
+            p = pre_fec.burst_chance_for(p, self.propagation, self.precoding)
         if self.propagation is None:
             return Line(1, p, p)
         return Line(2, p, self.propagation, precoding=self.precoding)
@@ -132,6 +166,11 @@ class BlockLink(EnergyLink):
 
     def plain_timing(self) -> tuple[Hashable, int]:
         return self, math.ceil(_TIMED_BITS / max(self.block.bits * self.interleave, 2**12))
+
+    def notes_on(self, traits: Collection[str], estimate: float) -> list[str]:
+        if not (self.pre_fec_ber and self.line.sigma):
+            return []
+        return [f"that is at an `snr_db` of {10 * math.log10(MEAN_POWER / self.line.sigma**2):.4f}"]
 
     def reference(self) -> Reference | None:
         if not recursion.is_solvable(self.block, self.line):
@@ -166,11 +205,16 @@ class ReedSolomon(BlockLink):
                 raise SettingError(f"the key `{key}` is missing; give `n` and `k`, or a `code`")
             if getattr(self, key) not in (None, size):
                 raise SettingError(f"the `code` {self.code} has a `{key}` of {size}", key)
+        if self.code == "pcie6":
+            self.refuse(("t", "symbol_bits", "interleave"), "is fixed by the `code` pcie6")
+            return PCIE6
         assert n and k
         return reed_solomon(n, k, self.symbol_bits, self.t)
 
     @property
     def assumption(self) -> Assumption | None:
+        if self.code == "pcie6":
+            return None
         return of_reed_solomon(self.block, self.t is not None, self.symbol_bits is not None)
 
 

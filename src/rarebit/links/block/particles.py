@@ -5,12 +5,12 @@ from typing import NamedTuple
 from rarebit.arrays import Array
 from rarebit.kernels.jit import inner
 from rarebit.links.block.branching import Medium, wrong_mask
-from rarebit.links.block.code import NO_SYMBOL
+from rarebit.links.block.code import MAX_BIT_MUX, NO_SYMBOL
 from rarebit.links.block.line import MAX_TAPS
 
 # The last slip and level, a bit for each recent decision that was wrong, the right ones since, the
-# code symbol last hit, and the cluster's wrong decisions and age.
-SLIP, LEVEL, RECENT, QUIET, HIT, SLIPS, AGE, MARKS = range(8)
+# latest code symbol hit, a bit for it and each before it that was hit, and the cluster's wrong decisions and age.
+SLIP, LEVEL, RECENT, QUIET, HIT, HITS, SLIPS, AGE, MARKS = range(9)
 
 
 class Particles(NamedTuple):
@@ -61,15 +61,14 @@ def advance(
     """The `parent`, after a symbol with the `drawn` level, noise and slip, whose bits have these
     `owners`."""
     (level, noise, slip), old, new = drawn, held.marks[parent], later.marks[row]
-    mask, hit, symbols, bits = (
-        wrong_mask(medium, level, slip, old[LEVEL], old[SLIP]),
-        old[HIT],
-        0,
-        0,
-    )
+    mask = wrong_mask(medium, level, slip, old[LEVEL], old[SLIP])
+    hit, hits, symbols, bits = old[HIT], old[HITS], 0, 0
     for wrong, owner in ((mask & 2, owners[0]), (mask & 1, owners[1])):
         if wrong and owner != NO_SYMBOL:
-            hit, symbols, bits = owner, symbols + (owner != hit), bits + 1
+            if owner > hit:
+                hit, hits = owner, hits << min(owner - hit, MAX_BIT_MUX) & (2**MAX_BIT_MUX - 1)
+            symbols, bits = symbols + 1 - (hits >> (hit - owner) & 1), bits + 1
+            hits |= 1 << (hit - owner)
     carry(held.vectors[parent], factor, symbols, bits, later.vectors[row])
     taps, erred = medium.taps, slip != 0
     for j in range(taps.shape[1]):
@@ -77,4 +76,4 @@ def advance(
         later.pending[row, j] = held.pending[parent, j + 1] + added
     new[SLIP], new[LEVEL], new[HIT], new[QUIET] = slip, level, hit, 0 if erred else old[QUIET] + 1
     new[RECENT] = (old[RECENT] << 1 | erred) & (2**MAX_TAPS - 1)
-    new[SLIPS], new[AGE] = old[SLIPS] + erred, old[AGE] + 1
+    new[HITS], new[SLIPS], new[AGE] = hits, old[SLIPS] + erred, old[AGE] + 1

@@ -1,6 +1,7 @@
 """Exact distributions of a word's errors, for lines whose memory is short."""
 
-from functools import lru_cache
+from dataclasses import replace
+from functools import cache, lru_cache, reduce
 
 import numpy as np
 from scipy import special
@@ -9,32 +10,45 @@ from rarebit.arrays import Array
 from rarebit.links.block import chain
 from rarebit.links.block.code import BlockCode
 from rarebit.links.block.errors import WordErrors
+from rarebit.links.block.flits import Flit
+from rarebit.links.block.groups import Groups, is_by_bit
 from rarebit.links.block.line import Line
+from rarebit.links.block.multiplexing import Lane, placements, together
 
 _MOST_STATES = 400
 _MOST_PRODUCTS = 3e9  # about a second
+_MOST_GROUP_STEPS = 1e8  # about ten seconds
 _FEW_STATES = 7  # those of one tap, with which the longest code takes seconds
 # Scaled, so that no chance that can be stored is near the subnormal numbers, which are slow.
 _SCALE, _NEGLIGIBLE, _TRIMMED_EVERY = 2.0**900, 2.0**-200, 64
 
 
 def is_solvable(code: BlockCode, line: Line) -> bool:
-    if line.bits == 1 or not line.sigma:
+    if line.bits == 1:
         return True
-    states = chain.count_states(line, code.symbol_bits % 2 == 1)
+    states = chain.count_states(line, is_by_bit(code))
+    ways = 2 ** -(-code.bit_mux // code.interleave)  # for a word's symbols in a group to be wrong
+    if line.open_memory or ways * states**2 * code.group_bits > _MOST_GROUP_STEPS:
+        return False
     affordable = states <= _MOST_STATES and code.n * (code.t + 2) * states**2 <= _MOST_PRODUCTS
-    return (affordable or states <= _FEW_STATES) and not line.open_memory
+    return affordable or states <= _FEW_STATES or not line.sigma
 
 
 @lru_cache(maxsize=4)
 def word_errors(code: BlockCode, line: Line) -> WordErrors:
     if line.bits == 1:
-        return _independent(code, line.p)
-    moves = chain.transitions(line, code.symbol_bits % 2 == 1)
-    start, halves = chain.steady_state(moves), _by_bit(moves)
-    sums = np.zeros((2, code.t + 2))
-    for offset, share in code.offsets(line.bits).items():
-        sums += share * _word(code, halves, start @ halves[0].sum(0) if offset else start, offset)
+        if code.subcodes == 1:
+            return _independent(code, line.p)
+        code = replace(code, bit_mux=1, lanes=1)
+    groups = Groups(code, line, by_count=code.subcodes == 1)
+    on_lane = cache(lambda lane: _on_lane(code, groups, lane))
+
+    def sums_on(lanes: tuple[Lane, ...]) -> Array:
+        if code.subcodes > 1:
+            return Flit(code, groups).sums(lanes)
+        return reduce(together, map(on_lane, lanes))
+
+    sums = np.sum([share * sums_on(each) for each, share in placements(code, 2).items()], axis=0)
     return WordErrors(sums[0], sums[1] / code.bits)
 
 
@@ -49,45 +63,21 @@ def _independent(code: BlockCode, p: float) -> WordErrors:
     return WordErrors(np.append(chances, special.bdtrc(t, n, wrong)), np.append(bits, failed_bits))
 
 
-def _by_bit(moves: Array) -> tuple[Array, Array]:
-    """A symbol's first bit and its second, each by [right, wrong], state and next state. Between
-    the two, the state also holds whether the second will be wrong."""
-    states = moves.shape[1]
-    first = np.array([np.hstack([*moves[:2]]), np.hstack([*moves[2:]])])
-    return first, np.array([np.eye(2 * states, states), np.eye(2 * states, states, -states)])
-
-
-def _symbol(code: BlockCode, halves: tuple[Array, Array], offset: int) -> list[Array]:
-    """From one code symbol's first bit to the next one's: the chances if it is right and if it is
-    wrong, and the latter times its wrong bits."""
-    right = np.eye(halves[offset].shape[1])
-    wrong, bits = 0 * right, 0 * right
-    for bit in range(offset, offset + code.symbol_bits):
-        stays, errs = halves[bit % 2]
-        bits = bits @ (stays + errs) + (right + wrong) @ errs
-        wrong, right = wrong @ (stays + errs) + right @ errs, right @ stays
-    now, later = (halves[(offset + code.symbol_bits + i) % 2].sum(axis=0) for i in (0, 1))
-    pairs, odd = divmod(code.stride - code.symbol_bits, 2)
-    others = np.linalg.matrix_power(now @ later, pairs)
-    return [each @ (others @ now if odd else others) for each in (right, wrong, bits)]
-
-
-def _word(code: BlockCode, halves: tuple[Array, Array], start: Array, offset: int) -> Array:
+def _on_lane(code: BlockCode, groups: Groups, lane: Lane) -> Array:
     """The chance of each count of wrong symbols, and that times the wrong bits."""
-    offsets = [offset, (offset + code.stride) % 2]
-    symbols = {each: _symbol(code, halves, each) for each in set(offsets)}
     # By state, and by the counts from `fewest` on, as far as they have any chance.
+    start = groups.start(lane)
     held, fewest = np.array([start, 0 * start])[..., None] * _SCALE, 0
-    for index in range(code.n):
-        right, wrong, bits = symbols[offsets[index % 2]]
-        raised = wrong.T @ held
-        raised[1] += bits.T @ held[0]
-        held, before = np.zeros((*raised.shape[:2], raised.shape[2] + 1)), held
-        held[..., :-1] = right.T @ before
-        held[..., 1:] += raised
-        if fewest + held.shape[2] > code.t + 2:  # a failed word stays failed
-            held[..., -2] += held[..., -1]
-            held = held[..., :-1]
+    for index, (chances, bits) in enumerate(groups.along(lane)):
+        before, width = held, held.shape[2]
+        held = np.zeros((2, chances.shape[1], width + len(chances) - 1))
+        for count in range(len(chances)):
+            held[..., count : count + width] += chances[count] @ before
+            if count:
+                held[1, :, count : count + width] += bits[count] @ before[0]
+        if held.shape[2] > (room := code.t + 2 - fewest):  # a failed word stays failed
+            held[..., room - 1] += held[..., room:].sum(axis=2)
+            held = held[..., :room]
         if not index % _TRIMMED_EVERY:
             held[held < _NEGLIGIBLE] = 0
             first, last = np.flatnonzero(held[0].any(axis=0))[[0, -1]]

@@ -15,6 +15,7 @@ from rarebit.kernels.clock import off_the_clock
 from rarebit.links.block.counting import Counting
 from rarebit.links.block.errors import WordErrors
 from rarebit.links.block.link import BlockLink
+from rarebit.links.block.multiplexing import placements
 from rarebit.links.block.words import PRE_FEC, WordSampler, mean_of, parts_of, tally_of
 
 STRATEGY = "splitting along the line, from tilted starts of bursts"
@@ -118,7 +119,9 @@ def least_seconds(link: BlockLink) -> float:
     """Of the pilots and the fewest units, roughly. Infinite if no run can hold enough particles."""
     if fewest_particles(link) > _MOST_PARTICLES:
         return math.inf
-    steps = line_symbols(link) * len(link.block.offsets(link.line.bits)) * fewest_particles(link)
+    steps = (
+        line_symbols(link) * len(placements(link.block, link.line.bits)) * fewest_particles(link)
+    )
     step_seconds = _STEP_SECONDS + _COUNT_SECONDS * link.block.t
     return (_PILOTS + Splitting.fewest_units) * steps * step_seconds
 

@@ -6,18 +6,26 @@ from rarebit.arrays import Array, Rng
 from rarebit.kernels.clock import off_the_clock
 from rarebit.links.block.code import BlockCode
 from rarebit.links.block.line import LEVELS, Line, error_masks
+from rarebit.links.block.multiplexing import symbols_of
 
 _WARM_UP = 4096  # symbols, in which a slicer's bursts reach their steady state
 _LONGEST_RUN = 2**40  # keeps sums of runs within 64 bits
 
 
 def count_words(code: BlockCode, line: Line, rng: Rng, words: int) -> tuple[Array, Array]:
-    """The wrong symbols and the wrong bits in each of so many `words`, sent back to back."""
-    wrong = _wrong_bits(line, rng, -(-words * code.bits // line.bits))
-    symbols = wrong[wrong < words * code.bits] // code.symbol_bits
-    owners = symbols // (code.n * code.interleave) * code.interleave + symbols % code.interleave
-    firsts = np.diff(symbols, prepend=-1) > 0
-    return np.bincount(owners[firsts], minlength=words), np.bincount(owners, minlength=words)
+    """The wrong symbols and the wrong bits in each of so many `words`, sent back to back. The symbols
+    are those of its worst subcode."""
+    rounds = -(-words * code.n // (code.bit_mux * code.lanes))
+    count = -(-rounds * code.group_bits // line.bits)
+    symbols = np.concatenate(
+        [symbols_of(code, lane, _wrong_bits(line, rng, count)) for lane in range(code.lanes)]
+    )
+    symbols = np.sort(symbols[symbols < words * code.n])
+    turns, places = np.divmod(symbols, code.n * code.interleave)
+    owners = turns * code.interleave + places % code.interleave
+    codes = (owners * code.subcodes + places % code.subcodes)[np.diff(symbols, prepend=-1) > 0]
+    by_code = np.bincount(codes, minlength=words * code.subcodes).reshape(words, -1)
+    return by_code.max(axis=1), np.bincount(owners, minlength=words)
 
 
 def _wrong_bits(line: Line, rng: Rng, count: int) -> Array:
