@@ -98,6 +98,7 @@ def saved(write):
         saved(lambda file: np.savetxt(file, ORDER)),
         saved(lambda file: np.savetxt(file, np.reshape(ORDER, (6, 2)), "%d", ";")),
         saved(lambda file: np.save(file, ORDER)),
+        f"sep=,\n{str(ORDER)[1:-1]}".encode(),
         pd.Series(ORDER).to_csv().encode(),
         pd.DataFrame({"order": ORDER}).to_csv(index=False).encode("utf-8-sig"),
     ],

@@ -131,8 +131,5 @@ def _move(
     kept = np.flatnonzero(distances > _LEAST_DISTANCE)
     if len(kept):
         kept = np.sort(kept[np.argsort(-distances[kept])[:LARGEST]])
-        component.bits, component.tilts, component.moves = (
-            bits[kept],
-            fitted[kept],
-            component.moves + 1,
-        )
+        component.bits, component.tilts = bits[kept], fitted[kept]
+        component.moves += 1

@@ -65,10 +65,8 @@ class TiltMixture:
 
     def draw(self, rng: Rng, chosen: Array) -> tuple[Array, Array]:
         """A frame from each of the `chosen` components, and the symmetry that placed it."""
-        sets, firsts = (
-            np.searchsorted(self._below, chosen + rng.random(len(chosen))),
-            self._firsts[chosen],
-        )
+        sets = np.searchsorted(self._below, chosen + rng.random(len(chosen)))
+        firsts = self._firsts[chosen]
         sets = sets.clip(firsts, firsts + self.components.counts[chosen] - 1)
         elements = self.components.elements[sets]
         places, rows = runs(self._starts[chosen], self.components.sizes[chosen])

@@ -1,6 +1,7 @@
 """All that the estimator knows of a link: a code, a channel and a decoder.
 
-A code's bits are numbered with those that are sent first, so a bit's number is also that of its noise.
+A code's bits are numbered with those that are sent first, so a bit's number is also that of its harm.
+In block fading, `WithOutages` numbers the gains before them.
 """
 
 from typing import Any, NamedTuple, Protocol

@@ -79,10 +79,8 @@ def causes(
     bits, distances = bits[distances > _LEAST_HELP], distances[distances > _LEAST_HELP]
     if chain.guide:
         every = _distances(chain, np.arange(outages, chain.width), harms[outages:])
-        loud = np.argsort(every)[:_SUSPECTS]
-        loud = loud[
-            every[loud] < -math.sqrt(2 * math.log(chain.width))
-        ]  # which chance seldom gives
+        loud, by_chance = np.argsort(every)[:_SUSPECTS], math.sqrt(2 * math.log(chain.width))
+        loud = loud[every[loud] < -by_chance]
         bits, distances = np.append(bits, outages + loud), np.append(distances, every[loud])
     if not outages:
         return [(bits, distances)]
@@ -198,11 +196,8 @@ def measure(chain: Chain, rng: Rng, orbits: list[Orbit], tests: int) -> None:
         done, failures = done + ((done > 0) | ~failed), failures + failed
     shortfalls = _shortfalls(chain, sets, distances[:, None] * shapes)
     for index, orbit in enumerate(orbits):
-        orbit.distance, orbit.short, orbit.near_tests = (
-            distances[index],
-            shortfalls[index],
-            done[index],
-        )
+        orbit.distance, orbit.near_tests = distances[index], done[index]
+        orbit.short = shortfalls[index]
         orbit.tests, orbit.failures = orbit.tests + tests, orbit.failures + failures[index]
 
 

@@ -14,7 +14,7 @@ from rarebit.hints import shortened
 from rarebit.text import LOOKALIKES, open_text
 
 MAX_FILE_BYTES = 2**26
-_COMMENT = re.compile(r"(#|%|//).*")
+_COMMENT = re.compile(r"(#|%|//|```|sep=).*")
 _NAMED = re.compile(r"\A[^=\n]*=")  # as in `order = [3 1 2];`
 _WORD = re.compile(r"""[^\s,;()\[\]{}"']+""")
 _NUMBER = re.compile(r"[-+]?\d{1,30}(\.\d{0,30})?([eE][-+]?\d{1,2})?")
@@ -80,8 +80,8 @@ def _rows_in(path: Path, *stamp: int) -> Array:
         content = _COMMENT.sub("", text.read().translate(LOOKALIKES))
     lines = _NAMED.sub("", content.lstrip()).replace("...", " ").splitlines()
     rows = [words for line in lines if (words := _WORD.findall(line))]
-    if rows and (not any(map(_NUMBER.fullmatch, rows[0])) or lines[0].startswith(",")):
-        rows = rows[1:]  # a heading
+    if rows and (not any(map(_NUMBER.fullmatch, rows[0])) or lines[0] == ",0"):
+        rows = rows[1:]  # a heading, or pandas's for a series with no name
     words = [word for row in rows for word in row]
     if odd := next((word for word in words if not _NUMBER.fullmatch(word)), None):
         raise RarebitError(
