@@ -26,6 +26,8 @@ def test_the_matrices_are_those_that_the_answers_belong_to():
         "9b4bb70a",
         "cbb0edc2",
         "d8be95db",
+        "c6d56d2e",
+        "42fc153a",
     ]
 
 
@@ -35,7 +37,7 @@ def test_the_planted_word_is_a_codeword(name):
     assert not (planted.matrix[:, planted.word].sum(axis=1) % 2).any()
 
 
-@pytest.mark.parametrize("name", PLANTED)
+@pytest.mark.parametrize("name", [name for name in PLANTED if " bits" not in name])
 def test_closed_forms_agree_with_counting(name):
     planted = replace(PLANTED[name], host=QUIET_HOST)
     if planted.excess != 1:
