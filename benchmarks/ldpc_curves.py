@@ -49,6 +49,11 @@ DEEP = {
     "deep: Wi-Fi 648 of rate 1/2, 5 bits, 13.5 dB": {"code": "wifi-648-1/2"}
     | {"llr_bits": 5, "ebn0_db": 13.5},
 }
+LONG = {
+    "long: Wi-Fi 1944 of rate 1/2, 6.35 dB": {"code": "wifi-1944-1/2", "ebn0_db": 6.35},
+    "long: 5G (2048,1024), 3.8 dB": {"code": "5g", "n": 2048, "k": 1024, "ebn0_db": 3.8}
+    | {"counted_bits": "information"},
+}
 UPPER_PART = (3e-3, 0.5)  # of FER; above it, AFF3CT's stopping rule and threads bias its counts
 MOST_ERRORS = 3.0  # combined standard errors, at the deepest point
 MOST_COUNTED_ERRORS = 4.0  # at the worst of the counted points
@@ -101,7 +106,7 @@ def row(folder, name):
     load_decoder("ldpc")
     if name in CURVES:
         return curve_row(folder, name)
-    result = rarebit.estimate(link_in(folder, DEEP[name]))
+    result = rarebit.estimate(link_in(folder, (DEEP | LONG)[name]))
     return described(result), result.verdict == "reliable" and result.rse <= 0.1
 
 
@@ -110,7 +115,7 @@ def main():
     parser.add_argument("folder", type=Path)
     parser.add_argument("names", nargs="*", default=[""])
     options, failed = parser.parse_args(), []
-    for name in (*CURVES, *DEEP):
+    for name in (*CURVES, *DEEP, *LONG):
         if any(part in name for part in options.names):
             with ProcessPoolExecutor(1) as pool:  # so that the peak memory is the row's own
                 text, sound = pool.submit(row, options.folder, name).result()
