@@ -47,10 +47,10 @@ class SymbolMoves:
 
     def moves(self, heated: bool) -> list[Move]:
         moves = [Move(partial(_walk, self.noise)), Move(self._redraw_axes), Move(self._stir_axes)]
-        moves += [Move(partial(_stretch, self.noise), turns=0.5 * heated)]
+        moves += [Move(stretch, self.noise, turns=0.5 * heated)]
         if gains := self._placement.gains:
             moves += [Move(partial(_walk, self.gains)), Move(self._stir_gains)]
-            moves += [Move(partial(_stretch, self.gains), turns=0.5 * heated)]
+            moves += [Move(stretch, self.gains, turns=0.5 * heated)]
             moves += [Move(self._redraw_gains), Move(self._swap_gains, turns=0.5)] * (gains > 1)
         return moves
 
@@ -111,10 +111,4 @@ def _walk(columns: slice, rng: Rng, x: Array, sizes: Array) -> Array:
     own = moved[:, columns]
     own *= np.sqrt(1 - steps**2)
     own += steps * normals(rng, own.shape)
-    return moved
-
-
-def _stretch(columns: slice, rng: Rng, x: Array, sizes: Array) -> Array:
-    moved = x.copy()
-    moved[:, columns] = stretch(rng, x[:, columns], sizes)
     return moved

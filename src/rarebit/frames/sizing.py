@@ -27,9 +27,8 @@ _TOLERATED_GAP = 0.015  # of the answer
 _EDGE_SLACK = 1.3  # pilots meet few failures in so narrow a band
 _NO_SHARE = 1e-9
 _MUCH_THE_SAME = 1.5
-_COOLED_PER_TEMPERED = (
-    3.0  # frames, which take about as long; if cooling has half of the answer or more
-)
+# Frames, which then take about as long; where cooling has half of the answer or more.
+_COOLED_PER_TEMPERED = 3.0
 
 
 def _early_stops(iterations: int) -> tuple[int, ...]:

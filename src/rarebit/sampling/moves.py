@@ -71,7 +71,7 @@ class Move(NamedTuple):
     """A step applied to `columns`, or with None to all. `turns` is how often, relative to others."""
 
     step: Step
-    columns: Array | None = None
+    columns: Array | slice | None = None
     turns: float = 1.0
 
     def propose(self, rng: Rng, x: Array, log_sizes: Array) -> Array:

@@ -9,7 +9,7 @@ from rarebit.links.convolutional.frame import Frame
 from rarebit.links.convolutional.frame_decoder import best_inputs, registers_of
 
 _SURE = 8  # times a frame's worst LLR; next to no path that beats the zero word has a bit so sure
-_JITTER = 16  # of a hard decision's size, at most
+_JITTER = 64  # a hard decision's size varies by at most one part in so many
 
 
 class LlrDecoder:
@@ -25,7 +25,7 @@ class LlrDecoder:
         """A fade's LLRs span more than 16 bits do, so each frame has a scale of its own."""
         limit = self._frame.code.metric_limit
         if self._hard:  # an LLR's last bits settle nearly all ties, so a frame keeps its outcome
-            jitter = llrs.view(np.uint32) % (1 + limit // (4 * _JITTER))
+            jitter = llrs.view(np.uint32) % (1 + limit // _JITTER)
             return np.sign(llrs) * (limit - jitter.astype("f4"))
         scales = limit / (_SURE * np.maximum(-llrs.min(axis=1, keepdims=True), 1e-20))
         return np.rint(np.minimum(scales * llrs, limit))
